@@ -1,0 +1,38 @@
+"""Panel time series: bias-corrected persistence and tests under cross-section dependence."""
+
+from panelmue import datasets, diagnostics, distributions
+from panelmue.data.sample import Sample
+from panelmue.exceptions import (
+    ConvergenceWarning,
+    DroppedEntityWarning,
+    PanelDataError,
+    PanelWarning,
+)
+from panelmue.models.ar.model import PanelAR
+from panelmue.models.ar.results import PanelARResults
+from panelmue.models.compare import compare
+from panelmue.models.estimate import Estimate
+from panelmue.models.model import PanelModel
+from panelmue.models.results import PanelResults
+from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceWarning",
+    "DroppedEntityWarning",
+    "Estimate",
+    "PanelAR",
+    "PanelARResults",
+    "PanelDataError",
+    "PanelModel",
+    "PanelResults",
+    "PanelTestFamily",
+    "PanelTestResult",
+    "PanelWarning",
+    "Sample",
+    "compare",
+    "datasets",
+    "diagnostics",
+    "distributions",
+]

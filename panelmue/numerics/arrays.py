@@ -1,0 +1,79 @@
+"""Array types and the smallest shared operations."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
+Integers = NDArray[np.integer[Any]]
+
+Trend = Literal["n", "c", "ct"]
+#: Number of deterministic terms that each entity gets.
+N_TERMS: dict[str, int] = {"n": 0, "c": 1, "ct": 2}
+
+
+def shift(values: Array, k: int = 1) -> Array:
+    """The values `k` periods earlier (later if negative), NaN where there are none."""
+    out = np.full(values.shape, np.nan)
+    length = values.shape[-1]
+    if 0 <= k < length:
+        out[..., k:] = values[..., : length - k]
+    elif -length < k < 0:
+        out[..., :k] = values[..., -k:]
+    return out
+
+
+def sum_squares(values: Array) -> Array:
+    """Sum of squares over time."""
+    return np.vecdot(values, values)
+
+
+def cross_products(z: Array) -> Array:
+    """Pooled cross-products of stacked variables: (..., p, N, T) to (..., p, p)."""
+    flat = z.reshape(*z.shape[:-2], -1)
+    return np.vecdot(flat[..., :, None, :], flat[..., None, :, :])
+
+
+def entity_cross_products(z: Array) -> Array:
+    """Cross-products entity by entity: (..., p, N, T) to (..., N, p, p)."""
+    by_entity = np.moveaxis(z, -3, -2)
+    return np.vecdot(by_entity[..., :, None, :], by_entity[..., None, :, :])
+
+
+def ratio(top: Array, bottom: Array | Integers) -> Array:
+    """`top / bottom`, and zero where `bottom` is zero."""
+    return top / np.where(bottom == 0, np.inf, bottom)
+
+
+def period_means(values: Array, rows: Mask) -> Array:
+    """Mean over the entities present in each period; `values` is zero elsewhere."""
+    return ratio(values.sum(axis=-2, keepdims=True), rows.sum(axis=0))
+
+
+def first_true(rows: Mask) -> Integers:
+    """Position of each entity's first row."""
+    return rows.argmax(axis=-1)
+
+
+def last_true(rows: Mask) -> Integers:
+    """Position of each entity's last row."""
+    return rows.shape[-1] - 1 - rows[..., ::-1].argmax(axis=-1)
+
+
+def longest_run(rows: Mask) -> Mask:
+    """Keep each entity's longest unbroken stretch, and of equal ones the latest."""
+    position = np.arange(rows.shape[-1])
+    run = position - np.maximum.accumulate(np.where(rows, -1, position), axis=-1)
+    length = run.max(axis=-1, keepdims=True)
+    end = last_true(run == length)[..., None]
+    return (position > end - length) & (position <= end)
+
+
+def autoregress(shocks: Array, rho: float | Array) -> Array:
+    """Run y[t] = rho * y[t - 1] + shocks[t] from zero; `rho` broadcasts over the series."""
+    out = np.ascontiguousarray(np.moveaxis(shocks, -1, 0)).copy()
+    for t in range(1, len(out)):
+        out[t] += rho * out[t - 1]
+    return np.ascontiguousarray(np.moveaxis(out, 0, -1))

@@ -1,0 +1,76 @@
+"""Correlations between entities, visited in blocks so that no N x N matrix is held."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from panelmue.numerics.arrays import Array, Mask, ratio, sum_squares
+from panelmue.numerics.effects import Effects
+
+#: Periods that a pair must share for its correlation to say anything.
+MIN_OVERLAP = 3
+_BLOCK_CELLS = 1_000_000
+
+
+def unit_length(values: Array, rows: Mask) -> Array:
+    """Each series centred on its own rows and scaled to length one; zero elsewhere."""
+    centred = Effects.build(rows, "c").remove(values)
+    return ratio(centred, np.sqrt(sum_squares(centred))[..., None])
+
+
+def pair_blocks(unit: Array, rows: Mask) -> Iterator[tuple[slice, Array, Array]]:
+    """Correlations of a block of entities with every entity from the block's first onwards.
+
+    Each pair is centred on the periods that it shares, and the number of these comes with the
+    correlations. Both are zero for a pair met before, or one that shares too little.
+    """
+    n_entities, present = len(unit), rows.astype(float)
+    balanced, size = (rows == rows[0]).all(), max(_BLOCK_CELLS // n_entities, 1)
+    for start in range(0, n_entities, size):
+        block = slice(start, start + size)
+        a, b, in_a, in_b = unit[block], unit[start:], present[block], present[start:]
+        if balanced:
+            yield block, np.triu(a @ b.T, 1), np.triu(np.full((len(a), len(b)), in_a[0].sum()), 1)
+            continue
+        shared, sum_a, sum_b = in_a @ in_b.T, a @ in_b.T, in_a @ b.T
+        spread_a = a**2 @ in_b.T - ratio(sum_a**2, shared)
+        spread_b = in_a @ (b**2).T - ratio(sum_b**2, shared)
+        usable = np.triu((shared >= MIN_OVERLAP) & (np.minimum(spread_a, spread_b) > 1e-13), 1)
+        scale = np.sqrt(np.where(usable, spread_a * spread_b, 0))
+        yield block, ratio(a @ b.T - ratio(sum_a * sum_b, shared), scale), shared * usable
+
+
+def cd_statistic(values: Array, rows: Mask) -> tuple[float, float, int]:
+    """Pesaran's CD, the mean correlation, and the number of pairs behind them."""
+    unit = unit_length(values, rows)
+    if (rows == rows[0]).all():
+        pairs = len(unit) * (len(unit) - 1) // 2
+        total = float(sum_squares(unit.sum(axis=0)) - sum_squares(unit).sum()) / 2
+        weighted = total * np.sqrt(rows[0].sum())
+    else:
+        pairs, total, weighted = 0, 0.0, 0.0
+        for _, correlation, shared in pair_blocks(unit, rows):
+            pairs += int(np.count_nonzero(shared))
+            total += correlation.sum()
+            weighted += (np.sqrt(shared) * correlation).sum()
+    return float(weighted / np.sqrt(max(pairs, 1))), total / max(pairs, 1), pairs
+
+
+def weighted_cd(
+    values: Array, rows: Mask, centre: float, pairs: int, rng: np.random.Generator
+) -> tuple[float, float]:
+    """CD with random signs on the entities, and the screening term of Juodis and Reese (2022).
+
+    Correlations are taken about `centre`, their mean, which removing period effects fixes near
+    -1 / (N - 1). The signs are dealt in an order that the data set, so labels do not matter.
+    """
+    unit = unit_length(values, rows)
+    signs = np.empty(len(unit))
+    signs[np.argsort(unit @ np.cos(np.arange(unit.shape[1])))] = rng.choice([-1, 1], len(unit))
+    weighted = screened = 0.0
+    for block, correlation, shared in pair_blocks(unit, rows):
+        excess = (correlation - centre) * (shared > 0)
+        score = np.sqrt(shared) * excess
+        weighted += signs[block] @ score @ signs[block.start :]
+        screened += np.abs(excess[score**2 > 4 * np.log(max(len(unit), 20))]).sum()
+    return float(weighted / np.sqrt(pairs)), float(screened)

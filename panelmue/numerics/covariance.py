@@ -1,0 +1,195 @@
+"""Cross-section covariances of the errors: their estimation, and GLS under them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from panelmue.numerics.arrays import (
+    Array,
+    Mask,
+    cross_products,
+    entity_cross_products,
+    sum_squares,
+)
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.factors import FactorMethod, fit_factors
+
+ErrorCov = Literal["factor", "sample", "diagonal"]
+
+# Period dummies are a factor with unit loadings and no prior. A trace of one pins down the
+# directions that entity terms also absorb, to which the data are already orthogonal.
+_DIFFUSE = 1e-10
+
+
+@dataclass(frozen=True)
+class FactorCovariance:
+    """diag(variances) + loadings loadings', with shapes (B, N) and (B, N, r); r may be zero."""
+
+    variances: Array
+    loadings: Array
+
+    def matrix(self) -> Array:
+        """The N x N matrices."""
+        identity = np.eye(self.variances.shape[-1])
+        return self.loadings @ self.loadings.mT + self.variances[..., None] * identity
+
+    def draw(self, rng: np.random.Generator, reps: int, periods: int) -> Array:
+        """Gaussian errors (reps, N, periods) with the first covariance of the batch."""
+        n_entities, n_factors = self.loadings.shape[-2:]
+        own = rng.standard_normal((reps, n_entities, periods))
+        common = rng.standard_normal((reps, n_factors, periods))
+        return own * np.sqrt(self.variances[0])[:, None] + self.loadings[0] @ common
+
+    def gls_moments(self, z: Array, effects: Effects, own: Array | None = None) -> Array:
+        """GLS cross-products (B, p, p) of `z` (B, p, N, T), from which effects were removed.
+
+        The effects are re-estimated by GLS. By the Woodbury identity this is weighted least
+        squares with the factors as penalized unknowns. `own` is ``entity_cross_products(z)``,
+        for callers that iterate.
+        """
+        own = entity_cross_products(z) if own is None else own
+        weights = 1 / self.variances
+        moments = np.einsum("bn,bnpq->bpq", weights, own)
+        loadings, prior = self.loadings, np.ones(self.loadings.shape[-1])
+        if effects.time_effects:
+            level = np.broadcast_to(weights.sum(axis=-1, keepdims=True) ** -0.5, weights.shape)
+            loadings = np.concatenate([loadings, level[..., None]], axis=-1)
+            prior = np.append(prior, _DIFFUSE)
+        if not prior.size:
+            return moments
+        weighted = loadings * weights[..., None]
+        scores = weighted.mT[:, None] @ z
+        if effects.balanced:
+            solved = np.linalg.inv(weighted.mT @ loadings + np.diag(prior))[:, None] @ scores
+            return moments - np.einsum("bprt,bqrt->bpq", scores, solved)
+        system = _factor_system(loadings * np.sqrt(weights)[..., None], prior, effects)
+        scores = scores.reshape(*scores.shape[:2], -1)
+        return moments - scores @ np.linalg.solve(system, scores.mT)
+
+
+def _factor_system(loadings: Array, prior: Array, effects: Effects) -> Array:
+    """Normal equations (B, rT, rT) of the factors, after each entity's terms are removed."""
+    batch, _, n_factors = loadings.shape
+    periods = effects.rows.shape[-1]
+    terms = np.einsum("bnr,nkt->brtnk", loadings, effects.basis)
+    terms = terms.reshape(batch, n_factors * periods, -1)
+    system = -(terms @ terms.mT).reshape(batch, n_factors, periods, n_factors, periods)
+    outer = loadings[..., :, None] * loadings[..., None, :]
+    blocks = np.tensordot(effects.rows.T.astype(float), outer, axes=(1, 1)) + np.diag(prior)
+    time = np.arange(periods)
+    system[:, :, time, :, time] += blocks
+    return system.reshape(batch, n_factors * periods, -1)
+
+
+@dataclass(frozen=True)
+class FullCovariance:
+    """An unrestricted covariance (B, N, N)."""
+
+    values: Array
+
+    def matrix(self) -> Array:
+        """The N x N matrices."""
+        return self.values
+
+    def draw(self, rng: np.random.Generator, reps: int, periods: int) -> Array:
+        """Gaussian errors (reps, N, periods) with the first covariance of the batch."""
+        noise = rng.standard_normal((reps, self.values.shape[-1], periods))
+        return np.linalg.cholesky(self.values[0]) @ noise
+
+    def gls_moments(self, z: Array, effects: Effects, own: Array | None = None) -> Array:
+        """GLS cross-products (B, p, p) of `z` (B, p, N, T), from which effects were removed."""
+        rows = effects.rows.T
+        if effects.balanced:
+            weights = self._weights(np.ones_like(rows[:1]), effects.time_effects)
+            return np.einsum("bpnt,bqnt->bpq", z, weights @ z)
+        weights = self._weights(rows, effects.time_effects)
+        weighted = np.einsum("btnm,bpmt->bpnt", weights, z)
+        moments = np.einsum("bpnt,bqnt->bpq", z, weighted)
+        size = effects.basis[..., 0].size
+        if not size:
+            return moments
+        scores = np.einsum("bpnt,nkt->bpnk", weighted, effects.basis).reshape(len(z), -1, size)
+        system = np.einsum("nkt,btnm,mlt->bnkml", effects.basis, weights, effects.basis)
+        system = system.reshape(len(z), size, size) * (1 + _DIFFUSE * np.eye(size))
+        return moments - scores @ np.linalg.solve(system, scores.mT)
+
+    def _weights(self, rows: Mask, time_effects: bool) -> Array:
+        """Inverse covariance (B, T, N, N) of the entities present in each period."""
+        pairs = rows[:, :, None] & rows[:, None, :]
+        scale = np.sqrt(np.diagonal(self.values, axis1=-2, axis2=-1))
+        outer = (scale[:, :, None] * scale[:, None, :])[:, None]
+        padded = np.where(pairs, self.values[:, None] / outer, np.eye(rows.shape[-1]))
+        weights = np.linalg.inv(padded) / outer * pairs
+        if time_effects:
+            level = weights.sum(axis=-1, keepdims=True)
+            total = level.sum(axis=-2, keepdims=True)
+            weights = weights - level * level.mT / np.where(total > 0, total, np.inf)
+        return weights
+
+
+Covariance = FactorCovariance | FullCovariance
+
+
+@dataclass(frozen=True)
+class CovarianceFit:
+    """A fitted covariance, whether each replication's fit converged, and where it ended."""
+
+    covariance: Covariance
+    converged: Mask
+    state: Array | None = None
+
+
+@dataclass(frozen=True)
+class CovarianceModel:
+    """How the errors' cross-section covariance is estimated from residuals."""
+
+    kind: ErrorCov = "factor"
+    n_factors: int = 1
+    method: FactorMethod = "moments"
+
+    @property
+    def rank(self) -> int:
+        """Number of factors that are fitted."""
+        return self.n_factors if self.kind == "factor" else 0
+
+    def working_cells(self, effects: Effects) -> int:
+        """Size of the largest array that GLS builds for one panel, beyond the panel itself."""
+        n_entities, periods = effects.rows.shape
+        if effects.balanced:
+            return 0
+        if self.kind == "sample":
+            return periods * n_entities**2
+        return ((self.rank + effects.time_effects) * periods) ** 2
+
+    def fit(
+        self, resid: Array, effects: Effects, tol: float, start: Array | None = None
+    ) -> CovarianceFit:
+        """Estimate the covariance of `resid` (B, N, T), resuming a factor fit from `start`."""
+        converged = np.ones(len(resid), dtype=bool)
+        if self.kind == "sample":
+            return CovarianceFit(FullCovariance(_sample_covariance(resid, effects)), converged)
+        squares = sum_squares(resid)
+        variances = squares / effects.entity_dof
+        if not self.rank:
+            diagonal = FactorCovariance(variances, np.empty((*variances.shape, 0)))
+            return CovarianceFit(diagonal, converged)
+        standardized = resid * np.sqrt(effects.counts / squares)[..., None]
+        state, converged = fit_factors(
+            standardized, effects.rows, self.rank, self.method, tol, start
+        )
+        loadings = state[..., :-1] * np.sqrt(variances)[..., None]
+        return CovarianceFit(
+            FactorCovariance(state[..., -1] * variances, loadings), converged, state
+        )
+
+
+def _sample_covariance(resid: Array, effects: Effects) -> Array:
+    """Second moments over the periods that all entities share."""
+    shared = resid[..., effects.rows.all(axis=0)]
+    values = cross_products(shared[..., None, :]) / shared.shape[-1]
+    if effects.time_effects:
+        # Residuals sum to zero in each period. Any variance along that direction makes the
+        # matrix invertible, and the period dummies take it out again.
+        values = values + np.diagonal(values, axis1=-2, axis2=-1).mean(axis=-1)[:, None, None]
+    return values

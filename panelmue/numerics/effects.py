@@ -1,0 +1,106 @@
+"""Removal of entity intercepts, entity trends and period effects, exact on any pattern of rows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend, period_means, ratio
+
+
+def deterministic_basis(rows: Mask, trend: Trend) -> Array:
+    """Orthonormal intercept and trend on each entity's own rows: (N, k, T), zero elsewhere."""
+    time = np.arange(rows.shape[-1], dtype=float)
+    centre = ratio(rows @ time, rows.sum(axis=-1))[:, None]
+    terms = np.stack([rows * 1.0, rows * (time - centre)], axis=1)[:, : N_TERMS[trend]]
+    return ratio(terms, np.linalg.norm(terms, axis=-1, keepdims=True))
+
+
+@dataclass(frozen=True)
+class Effects:
+    """The nuisance terms of a panel regression.
+
+    Attributes
+    ----------
+    rows : (N, T) array
+        Which cells are regression rows.
+    basis : (N, k, T) array
+        Orthonormal terms with entity-specific coefficients. A balanced panel shares one
+        basis, and its first axis has length one.
+    time_effects : bool
+        Whether every period has a dummy as well.
+    """
+
+    rows: Mask
+    basis: Array
+    time_effects: bool = False
+
+    @classmethod
+    def build(cls, rows: Mask, trend: Trend, time_effects: bool = False) -> "Effects":
+        """Intercepts or trends for each entity, and period dummies on request."""
+        balanced = bool((rows == rows[0]).all())
+        return cls(rows, deterministic_basis(rows[:1] if balanced else rows, trend), time_effects)
+
+    @property
+    def balanced(self) -> bool:
+        """Whether all entities have the same rows."""
+        return len(self.basis) == 1
+
+    @cached_property
+    def counts(self) -> Integers:
+        """Rows of each entity."""
+        return self.rows.sum(axis=-1)
+
+    @cached_property
+    def entity_dof(self) -> Integers:
+        """Rows of each entity, less its own terms."""
+        return self.counts - np.any(self.basis != 0, axis=-1).sum(axis=-1)
+
+    @property
+    def dof(self) -> int:
+        """Rows less all the terms that are removed."""
+        return int(self.entity_dof.sum()) - (self._period_solver[1] if self.time_effects else 0)
+
+    def with_common(self, common: Array) -> "Effects":
+        """Add series (m, T) on which each entity has its own coefficients.
+
+        Series that are collinear with each other or with the basis add nothing.
+        """
+        rows = self.rows[: len(self.basis)]
+        extra = np.moveaxis(self.detrend(common[:, None, :] * rows), 0, 1)
+        extra = ratio(extra, np.linalg.norm(extra, axis=-1, keepdims=True))
+        _, singular, directions = np.linalg.svd(extra, full_matrices=False)
+        directions = directions * (singular > 1e-8)[..., None] * rows[:, None, :]
+        return replace(self, basis=np.concatenate([self.basis, directions], axis=1))
+
+    def detrend(self, z: Array) -> Array:
+        """Remove each entity's own terms from `z` (..., N, T), which is zero off the rows."""
+        if self.balanced:
+            flat = z.reshape(-1, z.shape[-1])
+            return z - ((flat @ self.basis[0].T) @ self.basis[0]).reshape(z.shape)
+        for term in np.moveaxis(self.basis, 1, 0):
+            z = z - np.vecdot(z, term)[..., None] * term
+        return z
+
+    def remove(self, z: Array) -> Array:
+        """Residuals of `z` (..., N, T) from all the terms; zero off the rows."""
+        z = self.detrend(np.where(self.rows, z, 0.0))
+        if not self.time_effects:
+            return z
+        return z - self.detrend(self.period_effects(z) * self.rows)
+
+    def period_effects(self, detrended: Array) -> Array:
+        """Least-squares period dummies (..., 1, T), orthogonal to what entity terms absorb."""
+        if self.balanced:
+            return period_means(detrended, self.rows)
+        return detrended.sum(axis=-2, keepdims=True) @ self._period_solver[0]
+
+    @cached_property
+    def _period_solver(self) -> tuple[Array, int]:
+        """Pseudo-inverse and rank of the detrended period dummies' cross-products."""
+        if self.balanced:
+            return np.empty(0), int(self.entity_dof[0])
+        terms = self.basis.reshape(-1, self.rows.shape[-1])
+        values, vectors = np.linalg.eigh(np.diag(self.rows.sum(axis=0)) - terms.T @ terms)
+        keep = values > 1e-9 * len(self.rows)
+        return (vectors[:, keep] / values[keep]) @ vectors[:, keep].T, int(keep.sum())

@@ -1,0 +1,78 @@
+"""Least squares from cross-products, with the dependent variable last."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from panelmue.numerics.arrays import Array, Integers, Mask, ratio
+
+CovType = Literal["nonrobust", "robust", "cluster"]
+
+
+def scaled_inverse(gram: Array) -> Array:
+    """Invert cross-product matrices (..., k, k) whatever the units of their variables."""
+    scale = np.sqrt(np.diagonal(gram, axis1=-2, axis2=-1))
+    outer = scale[..., :, None] * scale[..., None, :]
+    return np.linalg.inv(gram / outer) / outer
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """Coefficients (..., k), inverse cross-products (..., k, k) and residual sum of squares."""
+
+    params: Array
+    inverse: Array
+    rss: Array
+
+
+def solve_moments(moments: Array) -> LeastSquares:
+    """Regress the last variable on the others, given their cross-products (..., p, p)."""
+    inverse = scaled_inverse(moments[..., :-1, :-1])
+    right = moments[..., :-1, -1]
+    params = np.vecdot(inverse, right[..., None, :])
+    return LeastSquares(params, inverse, moments[..., -1, -1] - np.vecdot(params, right))
+
+
+def dependent_columns(moments: Array, tolerance: float = 1e-12) -> Mask:
+    """Flag each variable that those before it explain, given cross-products (..., p, p)."""
+    scale = np.sqrt(np.diagonal(moments, axis1=-2, axis2=-1))
+    rest = ratio(moments, scale[..., :, None] * scale[..., None, :])
+    flags = np.zeros(moments.shape[:-1], dtype=bool)
+    for j in range(moments.shape[-1]):
+        pivot = rest[..., j, j]
+        flags[..., j] = pivot <= tolerance
+        weight = 1 / np.where(flags[..., j], np.inf, pivot)
+        rest = rest - weight[..., None, None] * rest[..., :, j, None] * rest[..., None, j, :]
+    return flags
+
+
+def cluster_covariance(scores: Array) -> Array:
+    """Covariance of the sum of independent terms (G, k) with a common mean."""
+    groups, centred = len(scores), scores - scores.mean(axis=0)
+    return centred.T @ centred * groups / (groups - 1)
+
+
+def residual_moments(own: Array, params: Array) -> tuple[Array, Array]:
+    """X'e (N, k) and e'e (N,) for each entity, from its cross-products (N, p, p)."""
+    weights = np.append(-params, 1.0)
+    products = own @ weights
+    return products[:, :-1], products @ weights
+
+
+def error_variances(rss: Array, entity_dof: Integers, df_resid: int, pooled: bool) -> Array:
+    """Each entity's error variance, or the pooled one repeated."""
+    if pooled:
+        return np.full(len(rss), rss.sum() / df_resid)
+    return rss / entity_dof * entity_dof.sum() / df_resid
+
+
+def score_covariance(
+    own: Array, params: Array, cov_type: CovType, entity_dof: Integers, df_resid: int
+) -> Array:
+    """Covariance of X'e: with one error variance, one for each entity, or entity clusters."""
+    scores, rss = residual_moments(own, params)
+    if cov_type == "cluster":
+        return cluster_covariance(scores)
+    variances = error_variances(rss, entity_dof, df_resid, cov_type == "nonrobust")
+    return np.tensordot(variances, own[:, :-1, :-1], axes=1)
