@@ -1,0 +1,40 @@
+"""The two ways in which a test receives its data."""
+
+import ast
+from typing import Any
+
+from panelmue.data.calendar import Frequency
+from panelmue.data.formula import Formula
+from panelmue.data.panel import Missing, Panel
+from panelmue.data.series import read_series
+from panelmue.exceptions import PanelDataError
+
+
+def read_variable(
+    y: Any, data: Any, entity: object, time: object, freq: Frequency, missing: Missing
+) -> Panel:
+    """One variable: an expression in the columns of `data`, or anything that `endog` takes."""
+    if isinstance(y, str):
+        if data is None:
+            raise TypeError(f"The expression {y!r} needs a DataFrame as the second argument.")
+        panel = Formula.parse(_as_formula(y), data, entity, time, freq).panel()
+        if len(panel.x):
+            raise PanelDataError(f"This test takes one variable and no regressors; got {y!r}.")
+    elif data is None and entity is None and time is None:
+        panel = read_series(y, None, freq)
+    else:
+        raise TypeError("data, entity and time go with an expression such as 'log(gdp)'.")
+    panel.require_one_endog()
+    panel.check_missing(missing)
+    return panel
+
+
+def _as_formula(expression: str) -> str:
+    """Arithmetic in a bare expression means arithmetic, not terms of a formula."""
+    if "~" in expression:
+        return expression
+    try:
+        single = isinstance(ast.parse(expression.strip(), mode="eval").body, ast.Name | ast.Call)
+    except SyntaxError:
+        return f"Q({expression!r}) ~ 1"
+    return f"{expression} ~ 1" if single else f"I({expression}) ~ 1"

@@ -1,0 +1,147 @@
+"""The arrays that an estimator works on."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from panelmue.data.panel import Panel, long_index
+from panelmue.data.selection import ROUNDING, Selection, negligible
+from panelmue.exceptions import PanelDataError
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend, cross_products
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.least_squares import dependent_columns
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A regression on the entity-by-period grid, as `PanelModel.estimate` receives it.
+
+    Attributes
+    ----------
+    y : (N, T) array
+        The dependent variable, less the model's intercepts, trends and period effects. It is
+        zero in cells that are not regression rows, so sums over periods need no mask.
+    x : (N, T, K) array
+        The regressors, treated in the same way. Lags of `y` come first.
+    raw_y, raw_x : arrays
+        The same before anything is removed, with NaN where a value does not exist.
+    rows : (N, T) array of bool
+        Which cells are regression rows.
+    names : tuple of str
+        Labels of the regressors.
+    entities : Index
+        Labels of the entities.
+    nobs, df_resid : int
+        Rows, and rows less the effects and the K coefficients.
+    """
+
+    _selection: Selection
+    _stack: Array  # the regressors and then y, for every entity of the panel
+    names: tuple[str, ...]
+    trend: Trend
+    time_effects: bool
+
+    @property
+    def y(self) -> Array:
+        return self._within[-1]
+
+    @property
+    def x(self) -> Array:
+        return np.moveaxis(self._within[:-1], 0, -1)
+
+    @property
+    def raw_y(self) -> Array:
+        return self._raw[-1]
+
+    @property
+    def raw_x(self) -> Array:
+        return np.moveaxis(self._raw[:-1], 0, -1)
+
+    @property
+    def rows(self) -> Mask:
+        return self._effects.rows
+
+    @property
+    def entities(self) -> pd.Index:
+        return self._panel.entities[self._selection.kept]
+
+    @property
+    def nobs(self) -> int:
+        return int(self._effects.counts.sum())
+
+    @property
+    def df_resid(self) -> int:
+        return self._effects.dof - len(self.names)
+
+    def within(self, values: Array) -> Array:
+        """Remove the model's intercepts, trends and period effects from (..., N, T) values."""
+        return self._effects.remove(values)
+
+    def drop(self, entities: Mask, reason: str) -> "Sample":
+        """The sample without the flagged entities, which the result then lists with `reason`."""
+        if not np.any(entities):
+            return self
+        flags = np.zeros(len(self._panel.entities), dtype=bool)
+        flags[self._selection.kept] = entities
+        selection = self._selection.drop(flags, reason)
+        selection.require_entities(1 + self.time_effects)
+        return replace(self, _selection=selection)
+
+    def to_series(self, values: Array, name: Hashable = None) -> pd.Series:
+        """The regression rows of an (N, T) array, with an (entity, time) index."""
+        index = long_index(self.entities, self._panel.calendar, self.rows)
+        return pd.Series(values[self.rows], index=index, name=name)
+
+    @property
+    def _panel(self) -> Panel:
+        return self._selection.panel
+
+    @property
+    def _periods(self) -> Integers:
+        return np.flatnonzero(self.rows.any(axis=0))
+
+    @cached_property
+    def _raw(self) -> Array:
+        kept = self._selection.kept
+        raw = self._stack if kept.all() else self._stack[:, kept]
+        raw.flags.writeable = False
+        return raw
+
+    @cached_property
+    def _effects(self) -> Effects:
+        rows = self._selection.rows[self._selection.kept]
+        return Effects.build(rows, self.trend, self.time_effects)
+
+    @cached_property
+    def _within(self) -> Array:
+        """The regressors and then y, (K + 1, N, T)."""
+        within = self.within(self._raw)
+        terms = ("", "entity intercepts", "entity trends")[N_TERMS[self.trend]]
+        absorbers = " and ".join(filter(None, (terms, "time effects" * self.time_effects)))
+        self._check_rank(within, self._effects.dof, absorbers or "model")
+        within.flags.writeable = False
+        return within
+
+    def _check_rank(self, within: Array, dof: int, absorbers: str) -> None:
+        """Refuse variables that the effects absorb or that earlier regressors explain."""
+        names = (*self.names, self._panel.names[0])
+        if dof <= len(self.names):
+            raise PanelDataError(
+                f"Too few rows: {self.nobs} rows leave no degrees of freedom after the "
+                f"{absorbers} and {len(self.names)} coefficient(s)."
+            )
+        raw = np.where(self.rows, self._raw, 0).reshape(len(names), -1)
+        absorbed = negligible(within.reshape(raw.shape), raw, 10 * ROUNDING)
+        if absorbed.any():
+            raise PanelDataError(
+                f"{names[absorbed.argmax()]} is absorbed by the {absorbers}: it has no variation "
+                "left."
+            )
+        dependent = dependent_columns(cross_products(within))
+        if dependent.any():
+            at = int(dependent.argmax())
+            verb = "fitted exactly by" if at == len(self.names) else "collinear with"
+            raise PanelDataError(f"{names[at]} is {verb} {', '.join(names[:at])} in this sample.")

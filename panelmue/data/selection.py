@@ -1,0 +1,137 @@
+"""Choosing the entities and rows that a method can use, with a record of what was left out."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from panelmue._options import check_choice, first_few
+from panelmue.data.panel import Panel
+from panelmue.exceptions import DroppedEntityWarning, PanelDataError, warn
+from panelmue.numerics.arrays import Array, Mask, first_true, last_true, longest_run, sum_squares
+from panelmue.numerics.effects import Effects
+
+Balance = Literal["periods", "entities"] | None
+Gaps = Literal["longest"] | None
+
+#: Variation below this share of a series' magnitude is rounding error.
+ROUNDING = 1e-13
+
+
+def check_sample_options(balance: Balance, gaps: Gaps) -> None:
+    """Validate the options that trim a sample."""
+    check_choice("balance", balance, (None, "periods", "entities"))
+    check_choice("gaps", gaps, (None, "longest"))
+
+
+def negligible(part: Array, whole: Array, tolerance: float = ROUNDING) -> Mask:
+    """Whether each series in `part` is only the rounding error left from `whole`."""
+    return sum_squares(part) <= tolerance**2 * sum_squares(whole)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The usable rows (N, T) of a panel.
+
+    Attributes
+    ----------
+    dropped : dict
+        The reason for leaving out each entity that has no rows left.
+    n_trimmed : int
+        Rows removed at the user's request, by ``balance`` or ``gaps``.
+    """
+
+    panel: Panel
+    rows: Mask
+    dropped: dict[Hashable, str] = field(default_factory=dict)
+    n_trimmed: int = 0
+
+    @property
+    def kept(self) -> Mask:
+        """Which entities remain."""
+        return np.asarray(self.rows.any(axis=1))
+
+    @property
+    def losses(self) -> dict[str, int]:
+        """Counts of rows not used, under the labels that summaries give them."""
+        return {"Rows with NaN": int(self.panel.missing.sum()), "Rows trimmed": self.n_trimmed}
+
+    def drop(self, entities: Mask, reason: str) -> "Selection":
+        """Leave these entities out; the first reason given for one stands."""
+        if not entities.any():
+            return self
+        dropped = dict.fromkeys(self.panel.entities[entities].tolist(), reason) | self.dropped
+        return replace(self, rows=self.rows & ~entities[:, None], dropped=dropped)
+
+    def drop_short(self, minimum: int) -> "Selection":
+        """Leave out entities with fewer than `minimum` rows."""
+        reason = f"too short: fewer than {minimum} usable periods"
+        return self.drop(self.rows.sum(axis=1) < minimum, reason)
+
+    def drop_deterministic(self, values: Array) -> "Selection":
+        """Leave out entities whose `values` (N, T) are constant or lie on a straight line."""
+        seen = ~np.isnan(values) & self.kept[:, None]
+        filled, counts = np.where(seen, values, 0), seen.sum(axis=1)
+        flat = negligible(Effects.build(seen, "c").detrend(filled), filled) & (counts > 1)
+        straight = negligible(Effects.build(seen, "ct").detrend(filled), filled) & (counts > 2)
+        return self.drop(flat, "constant").drop(straight, "an exact trend")
+
+    def trim(self, balance: Balance, gaps: Gaps) -> "Selection":
+        """Keep each entity's longest unbroken run, or a common sample, as asked."""
+        chosen = self
+        if gaps == "longest":
+            chosen = replace(chosen, rows=longest_run(chosen.rows))
+        if balance == "periods":
+            shared = chosen.rows[chosen.kept].all(axis=0)
+            if not shared.any():
+                raise PanelDataError(
+                    "balance='periods' leaves nothing: no period has every entity."
+                )
+            chosen = replace(chosen, rows=chosen.rows & shared)
+        elif balance == "entities":
+            whole = chosen.rows[:, chosen.rows.any(axis=0)].all(axis=1)
+            chosen = chosen.drop(np.asarray(~whole), "lacks some periods, and balance='entities'")
+        return replace(chosen, n_trimmed=self.n_trimmed + int(self.rows.sum() - chosen.rows.sum()))
+
+    def require_unbroken(self, method: str) -> None:
+        """Refuse series with a gap."""
+        time = np.arange(self.rows.shape[1])
+        inside = (time > first_true(self.rows)[:, None]) & (time < last_true(self.rows)[:, None])
+        if (holes := inside & ~self.rows & self.kept[:, None]).any():
+            raise PanelDataError(
+                f"{method} needs unbroken series, but there is a gap at "
+                f"{self.panel.where(holes)}. Pass gaps='longest' to use each entity's longest run."
+            )
+
+    def require_balanced(self, method: str) -> None:
+        """Refuse entities that cover different periods."""
+        if (holes := self.kept[:, None] & self.rows.any(axis=0) & ~self.rows).any():
+            raise PanelDataError(
+                f"{method} needs a common sample, but there are no data at "
+                f"{self.panel.where(holes)}. Pass balance='periods' to keep the periods that all "
+                "entities have, or balance='entities' to keep the entities that have them all."
+            )
+
+    def require_entities(self, minimum: int) -> None:
+        """Refuse a sample with too few entities, and say what was left out."""
+        remaining = int(self.kept.sum())
+        if remaining < minimum:
+            cause = f" Left out: {describe_dropped(self.dropped)}." if self.dropped else ""
+            raise PanelDataError(
+                f"Too few entities: this needs at least {minimum}, and has {remaining}.{cause}"
+            )
+
+    def announce(self) -> None:
+        """Warn once about the entities that were left out."""
+        if self.dropped:
+            warn(f"Entities left out: {describe_dropped(self.dropped)}.", DroppedEntityWarning)
+
+
+def describe_dropped(dropped: dict[Hashable, str]) -> str:
+    """Entities grouped by the reason for leaving them out."""
+    groups = defaultdict(list)
+    for label, reason in dropped.items():
+        groups[reason].append(label)
+    return "; ".join(f"{first_few(each, len(each), 12)} ({why})" for why, each in groups.items())
