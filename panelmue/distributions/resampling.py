@@ -1,0 +1,61 @@
+"""Running replications in chunks, with the same result for any number of workers."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from panelmue._options import check_count, check_flag, import_extra
+from panelmue.numerics.arrays import Array
+
+#: A seed or generator. None stands for a fixed seed, so that a notebook repeats itself.
+RandomSource = int | np.random.SeedSequence | np.random.Generator | None
+#: Draws this many replications from the generator, and returns them on the first axis.
+Task = Callable[[np.random.Generator, int], Array]
+
+_CHUNK_CELLS = 250_000
+
+
+def entropy_of(rng: RandomSource) -> int:
+    """One number that fixes every draw; a generator is advanced by asking."""
+    if not isinstance(rng, Integral | np.random.SeedSequence | np.random.Generator | None):
+        raise ValueError(f"rng must be an integer seed or a numpy Generator; got {rng!r}.")
+    return int(np.random.default_rng(0 if rng is None else rng).integers(2**63))
+
+
+@dataclass(frozen=True)
+class Replications:
+    """How many replications to draw, from which stream and on how many workers."""
+
+    reps: int
+    entropy: int
+    n_jobs: int = 1
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        check_count("reps", self.reps, 99)
+        check_flag("progress", self.progress)
+        if self.n_jobs != -1:
+            check_count("n_jobs, if not -1,", self.n_jobs, 1)
+
+    def run(self, task: Task, cells: int) -> Array:
+        """Run the task; `cells` is the size of one replication's working arrays.
+
+        Chunks depend on `cells` alone and each has its own seed. Memory is therefore flat in
+        `reps`, and a second run sees the same random numbers.
+        """
+        size = max(_CHUNK_CELLS // cells, 1)
+        sizes = [min(size, self.reps - start) for start in range(0, self.reps, size)]
+        seeds = np.random.SeedSequence(self.entropy).spawn(len(sizes))
+        jobs = zip(map(np.random.default_rng, seeds), sizes, strict=True)
+        chunks: Iterable[Array]
+        if self.n_jobs == 1:
+            chunks = (task(*job) for job in jobs)
+        else:
+            joblib = import_extra("joblib", "parallel")
+            pool = joblib.Parallel(n_jobs=self.n_jobs, return_as="generator")
+            chunks = pool(joblib.delayed(task)(*job) for job in jobs)
+        if self.progress:
+            chunks = import_extra("tqdm.auto", "parallel").tqdm(chunks, total=len(sizes))
+        return np.concatenate(list(chunks))
