@@ -1,0 +1,1 @@
+"""The model and results bases, and the estimators built on them."""

@@ -1,0 +1,26 @@
+"""What the autoregressive estimators add to an `Estimate`."""
+
+from dataclasses import dataclass
+
+from panelmue.distributions.inversion import Inversion
+from panelmue.models.estimate import Estimate
+from panelmue.numerics.covariance import Covariance
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AREstimate(Estimate):
+    """An estimate whose first coefficient is rho.
+
+    Attributes
+    ----------
+    inversion : Inversion, optional
+        The statistic and law behind rho, where it comes from inverting one.
+    covariance : Covariance, optional
+        The cross-section covariance of the errors, where the method allows for one.
+    averages : bool
+        Whether cross-section averages were removed.
+    """
+
+    inversion: Inversion | None = None
+    covariance: Covariance | None = None
+    averages: bool = False

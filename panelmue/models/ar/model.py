@@ -1,0 +1,186 @@
+"""The `PanelAR` model."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from panelmue._options import check_count, lists_options
+from panelmue.data.calendar import Frequency
+from panelmue.data.panel import Missing
+from panelmue.data.sample import Sample
+from panelmue.data.selection import Balance, Gaps, Selection, negligible
+from panelmue.distributions.resampling import RandomSource
+from panelmue.models.ar import instruments, mean, median, pooled
+from panelmue.models.ar.estimate import AREstimate
+from panelmue.models.ar.results import PanelARResults
+from panelmue.models.ar.settings import Correction, FirstStage, Inference, Method, Settings
+from panelmue.models.estimate import Estimate
+from panelmue.models.model import PanelModel
+from panelmue.numerics.arrays import Array, Trend, ratio, sum_squares
+from panelmue.numerics.covariance import ErrorCov
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.factors import FactorMethod
+from panelmue.numerics.least_squares import CovType
+
+_ESTIMATORS: dict[str, Callable[[Sample, Settings], AREstimate]] = {
+    "pfgmu": median.pfgmu,
+    "pemu": median.pemu,
+    "pfgls": median.pfgls,
+    "pols": pooled.pols,
+    "mue": mean.mue,
+    "fgmue": mean.fgmue,
+    "cce_mue": mean.cce_mue,
+    "hk": pooled.hahn_kuersteiner,
+    "fd_iv": instruments.fd_iv,
+    "gmm": instruments.gmm,
+}
+
+
+class PanelAR(PanelModel):
+    """A panel autoregression with one root for all entities, corrected for small-sample bias.
+
+    Parameters
+    ----------
+    endog, exog, trend, time_effects, missing, balance, gaps, freq
+        As for `PanelModel`. Regressors must be strictly exogenous.
+    lags : int
+        The order of the autoregression, which must be one.
+
+    Notes
+    -----
+    The model is y[i, t] = a[i] + b[i] t + rho y[i, t - 1] + beta' x[i, t] + u[i, t], with rho in
+    (-1, 1] and errors that may be correlated across entities but not over time.
+
+    References
+    ----------
+    Phillips and Sul (2003), Dynamic panel estimation and homogeneity testing under cross section
+    dependence, Econometrics Journal 6.
+
+    Phillips and Sul (2007), Bias in dynamic panel estimation with fixed effects, incidental
+    trends and cross section dependence, Journal of Econometrics 137.
+    """
+
+    results_class = PanelARResults
+
+    @lists_options
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        trend: Trend = "c",
+        time_effects: bool = False,
+        lags: int = 1,
+        missing: Missing = "drop",
+        balance: Balance = None,
+        gaps: Gaps = None,
+        freq: Frequency = None,
+    ) -> None:
+        check_count("lags", lags, 1)
+        if lags != 1:
+            raise ValueError(f"PanelAR fits one lag; got lags={lags}.")
+        self.lags = lags
+        super().__init__(
+            endog,
+            exog,
+            trend=trend,
+            time_effects=time_effects,
+            missing=missing,
+            balance=balance,
+            gaps=gaps,
+            freq=freq,
+        )
+
+    def fit(
+        self,
+        method: Method | None = None,
+        *,
+        error_cov: ErrorCov | None = None,
+        n_factors: int | None = None,
+        factor_method: FactorMethod | None = None,
+        iterate: bool | None = None,
+        maxiter: int | None = None,
+        tol: float | None = None,
+        inference: Inference | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        first_stage: FirstStage | None = None,
+        correction: Correction | None = None,
+        cov_type: CovType | None = None,
+        max_instruments: int | None = None,
+        **subclass_options: Any,
+    ) -> PanelARResults:
+        """Estimate the model. An option that the method does not use is an error.
+
+        Parameters
+        ----------
+        method : str, optional
+            Median-unbiased: "pfgmu" (GLS) or "pemu" (least squares). Mean-unbiased, which allow
+            regressors: "fgmue", "mue" or "cce_mue". Uncorrected: "pfgls" or "pols". Comparators:
+            "hk", "fd_iv" or "gmm". The default is "pfgmu", or "fgmue" with regressors; with fewer
+            than 15 rows for the typical entity it is "pemu" or "mue".
+        error_cov : {"factor", "sample", "diagonal"}
+            The errors' cross-section covariance, for GLS and for the bootstrap.
+        n_factors : int, default 1
+            Factors in that covariance.
+        factor_method : {"moments", "ml"}
+            Fit the factors by iterated moments or by Gaussian likelihood.
+        iterate : bool
+            Re-estimate the covariance until rho settles. The default does so for "pfgmu" only.
+        maxiter : int, default 200
+        tol : float, default 1e-9
+            Limits of that iteration.
+        inference : {"exact", "bootstrap"}
+            For "pfgmu" and "pemu": invert the exact law for a known covariance, or the simulated
+            law of the feasible estimator under the fitted model.
+        reps : int, default 999
+            Bootstrap draws at each of three values of rho.
+        rng : int or Generator, optional
+            Their source. The default is a fixed seed.
+        n_jobs : int, default 1
+        progress : bool, default False
+            Workers and a progress bar for the bootstrap; these need the ``parallel`` extra.
+        first_stage : {"mue_time_effects", "mue", "pols"}
+            For "fgmue": the fit whose residuals give the covariance.
+        correction : {"moment", "paper"}
+            For the mean-unbiased methods: solve the bias equation of the regression that was
+            run, or follow the 2007 paper's recipe to the letter.
+        cov_type : {"nonrobust", "robust", "cluster"}
+            For the methods without GLS or an exact law: one error variance, one for each entity,
+            or entity clusters.
+        max_instruments : int, optional
+            For "gmm": the most lagged levels used in any one period. The default is all.
+        **subclass_options
+            Passed to the `estimate` of a subclass; `PanelAR` itself refuses them.
+
+        Returns
+        -------
+        PanelARResults
+        """
+        named = dict(locals())
+        given = {
+            name: value
+            for name, value in named.items()
+            if value is not None and name in Settings.__dataclass_fields__
+        }
+        return cast(PanelARResults, super().fit(**given, **subclass_options))
+
+    def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
+        """Run the method that the options of `fit` ask for."""
+        settings, notes = Settings.resolve(sample, options)
+        estimate = _ESTIMATORS[settings.method](sample, settings)
+        return replace(estimate, notes=[*notes, *estimate.notes])
+
+    def _screen(self, selection: Selection, stack: Array) -> Selection:
+        """Also leave out series that follow an autoregression without error."""
+        selection = super()._screen(selection, stack)
+        effects = Effects.build(selection.rows, self.trend)
+        raw = np.where(selection.rows, stack[[0, -1]], 0)
+        lag, y = effects.detrend(raw)
+        resid = y - ratio(np.vecdot(lag, y), sum_squares(lag))[:, None] * lag
+        exact = negligible(resid, raw[1]) & (effects.entity_dof > 1)
+        return selection.drop(exact, "fitted exactly by its own lag")

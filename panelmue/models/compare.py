@@ -1,0 +1,54 @@
+"""Several results side by side."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from panelmue._options import check_alpha, lists_options
+from panelmue.models.results import PanelResults
+from panelmue.report.text import Block, number, summarize
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+
+@lists_options
+def compare(
+    results: Mapping[Any, PanelResults] | Iterable[PanelResults], *, alpha: float = 0.05
+) -> "Summary":
+    """Set fitted models side by side.
+
+    Parameters
+    ----------
+    results : dict or sequence
+        Results by column heading. Those in a sequence are numbered.
+    alpha : float
+        One less the level of the half-lives' intervals.
+
+    Returns
+    -------
+    statsmodels.iolib.summary.Summary
+        Coefficients with standard errors, then half-lives, samples and residual CD tests.
+    """
+    check_alpha(alpha)
+    if not isinstance(results, Mapping):
+        results = {f"({i})": result for i, result in enumerate(results, 1)}
+    if not results or not all(isinstance(each, PanelResults) for each in results.values()):
+        raise TypeError("compare takes a dict or a list of fitted results, one or more.")
+    fits = list(results.values())
+    rows = [("Dep. variable", *(fit.model.endog_names for fit in fits))]
+    for name in dict.fromkeys(name for fit in fits for name in fit.params.index):
+        cells = [
+            (number(fit.params[name]), f"({number(fit.bse[name])})")
+            if name in fit.params
+            else ("", "")
+            for fit in fits
+        ]
+        rows += zip((name, ""), *cells, strict=True)
+    extras = [fit._comparison(alpha) for fit in fits]
+    for label in dict.fromkeys(k for each in sorted(extras, key=len, reverse=True) for k in each):
+        rows.append((label, *(each.get(label, "") for each in extras)))
+    notes = ["Standard errors in parentheses."]
+    notes += [
+        f"Warning: {key} did not converge." for key, fit in results.items() if not fit.converged
+    ]
+    return summarize([Block(rows, ("", *map(str, results)), "Model Comparison")], notes)

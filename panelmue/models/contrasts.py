@@ -1,0 +1,91 @@
+"""Tests of linear restrictions, returned as statsmodels' own result class."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import patsy
+from statsmodels.stats.contrast import ContrastResults
+
+from panelmue.distributions.inversion import Inversion
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.least_squares import dependent_columns, scaled_inverse
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """matrix @ params = values, on estimates with the given covariance."""
+
+    matrix: Array
+    values: Array
+    params: Array
+    cov: Array
+    df: float | None
+    inversions: Mapping[int, Inversion]
+
+    @staticmethod
+    def parse(hypothesis: Any, names: list[str]) -> tuple[Array, Array]:
+        """Read a hypothesis in any form that statsmodels accepts."""
+        try:
+            constraint = patsy.DesignInfo(names).linear_constraint(hypothesis)
+        except (patsy.PatsyError, ValueError) as error:
+            raise ValueError(
+                f"The hypothesis cannot be read; the coefficients are {', '.join(names)}. {error}"
+            ) from None
+        return constraint.coefs, constraint.constants.ravel()
+
+    def inverted(self) -> dict[int, tuple[Inversion, float]]:
+        """The rows that restrict one inverted coefficient alone, with its multiplier."""
+        return {
+            row: (self.inversions[int(weights.nonzero()[0][0])], float(weights.sum()))
+            for row, weights in enumerate(self.matrix)
+            if np.count_nonzero(weights) == 1 and weights.nonzero()[0][0] in self.inversions
+        }
+
+    def t_test(self) -> ContrastResults:
+        """Each restriction on its own."""
+        return _TTest(self)
+
+    def wald_test(self) -> ContrastResults:
+        """All the restrictions at once."""
+        gap, count = self.matrix @ self.params - self.values, len(self.matrix)
+        cov = self.matrix @ self.cov @ self.matrix.T
+        if dependent_columns(cov).any():
+            raise ValueError("The restrictions cannot be tested jointly: some imply the others.")
+        statistic = float(gap @ scaled_inverse(cov) @ gap)
+        if self.df is not None:
+            return ContrastResults(F=statistic / count, df_num=count, df_denom=self.df)
+        result = ContrastResults(
+            statistic=statistic, distribution="chi2", df_denom=count, dist_args=(count,)
+        )
+        if count == 1:
+            result.pvalue = self.t_test().pvalue
+        return result
+
+
+class _TTest(ContrastResults):
+    """statsmodels' t test, in agreement with intervals that come from inverting a law."""
+
+    pvalue: Array
+
+    def __init__(self, restrictions: Restrictions) -> None:
+        matrix = restrictions.matrix
+        effect = matrix @ restrictions.params
+        sd = np.sqrt(np.vecdot(matrix @ restrictions.cov, matrix))
+        t = (effect - restrictions.values) / sd
+        if restrictions.df is None:
+            super().__init__(effect=effect, sd=sd, statistic=t, distribution="norm")
+        else:
+            super().__init__(effect=effect, sd=sd, t=t, df_denom=restrictions.df)
+        self._inverted = restrictions.inverted()
+        pvalues = np.array(self.pvalue, ndmin=1)
+        for row, (inversion, weight) in self._inverted.items():
+            pvalues[row] = inversion.pvalue(restrictions.values[row] / weight)
+        self.pvalue = np.squeeze(pvalues)
+
+    def conf_int(self, alpha: float = 0.05) -> Array:
+        bounds = super().conf_int(alpha)
+        for row, (inversion, weight) in self._inverted.items():
+            bounds[row] = np.sort(weight * np.array(inversion.interval(alpha)))
+        return bounds

@@ -1,0 +1,1 @@
+"""Test results, summary tables and plots."""

@@ -1,0 +1,152 @@
+"""What hypothesis tests return."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from panelmue.data.selection import Selection, describe_dropped
+from panelmue.report.text import Block, facts_block, number, summarize
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+#: The levels of `critical_values`.
+LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+
+
+class Printable:
+    """Shows its summary in a terminal and in a notebook."""
+
+    def summary(self) -> "Summary":
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self.summary().as_text()
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PanelTestResult(Printable):
+    """The outcome of one test.
+
+    Attributes
+    ----------
+    name : str
+        The test.
+    statistic : float
+        The figure that papers report.
+    pvalue : float
+        From the null distribution named in `inference`.
+    pvalue_asymptotic : float
+        From the paper's limiting distribution.
+    critical_values : dict
+        At "1%", "5%" and "10%", under `inference`; for a two-sided test, of the absolute value.
+    null, alternative : str
+        The hypotheses.
+    inference : str
+        Where `pvalue` comes from.
+    details : dict
+        Intermediate figures.
+    individual : DataFrame or None
+        Figures by entity, where the test has them.
+    n_entities, nobs : int
+        The sample that was used.
+    dropped_entities : dict
+        The reason for leaving out each entity that was.
+    settings : dict
+        Options and counts that the summary shows.
+    notes : tuple of str
+        Caveats that the summary prints.
+    """
+
+    name: str
+    statistic: float
+    pvalue: float
+    pvalue_asymptotic: float
+    critical_values: dict[str, float]
+    null: str
+    alternative: str
+    n_entities: int
+    nobs: int
+    inference: str = "asymptotic"
+    details: dict[str, Any] = field(default_factory=dict)
+    individual: pd.DataFrame | None = None
+    dropped_entities: dict[Hashable, str] = field(default_factory=dict)
+    settings: dict[str, object] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> "Summary":
+        """The test as a table for text, HTML, LaTeX or CSV."""
+        return PanelTestFamily(self.name, {"": self}).summary()
+
+
+class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
+    """Several tests on one sample, by key."""
+
+    def __init__(self, name: str, tests: Mapping[Any, PanelTestResult]) -> None:
+        self.name = name
+        self._tests = dict(tests)
+
+    def __getitem__(self, key: Any) -> PanelTestResult:
+        if key not in self._tests:
+            raise KeyError(f"{key!r} is not one of {', '.join(map(repr, self._tests))}")
+        return self._tests[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._tests)
+
+    def __len__(self) -> int:
+        return len(self._tests)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each test."""
+        columns = ["statistic", "pvalue", "pvalue_asymptotic", "inference"]
+        rows = [[getattr(test, name) for name in columns] for test in self.values()]
+        return pd.DataFrame(rows, index=list(self), columns=columns)
+
+    def summary(self) -> "Summary":
+        """The tests as a table for text, HTML, LaTeX or CSV."""
+        first = next(iter(self.values()))
+        facts = [("Entities", first.n_entities), ("Observations", first.nobs)]
+        rows = [
+            (
+                str(key),
+                number(test.statistic),
+                f"{test.pvalue:.4f}",
+                test.inference,
+                f"{test.pvalue_asymptotic:.4f}",
+                number(test.critical_values["5%"], 3),
+            )
+            for key, test in self.items()
+        ]
+        headers = ("", "statistic", "p-value", "inference", "asymptotic p", "5% critical")
+        blocks = [facts_block(self.name, [*facts, *first.settings.items()]), Block(rows, headers)]
+        return summarize(blocks, self._notes())
+
+    def _notes(self) -> list[str]:
+        hypotheses: dict[str, list[str]] = {}
+        for key, test in self.items():
+            text = f"Null: {test.null}. Alternative: {test.alternative}."
+            hypotheses.setdefault(text, []).append(str(key))
+        notes = [
+            text if len(hypotheses) == 1 else f"{', '.join(keys)}. {text}"
+            for text, keys in hypotheses.items()
+        ]
+        for test in self.values():
+            notes += [*test.notes, *dropped_note(test.dropped_entities)]
+        return list(dict.fromkeys(notes))
+
+
+def dropped_note(dropped: dict[Hashable, str]) -> list[str]:
+    """The note that lists entities left out, if there are any."""
+    return [f"Entities left out: {describe_dropped(dropped)}."] if dropped else []
+
+
+def selection_reported(result: PanelTestResult, selection: Selection) -> PanelTestResult:
+    """The result with a record of the rows and entities that were left out."""
+    settings = result.settings | {name: count for name, count in selection.losses.items() if count}
+    return replace(result, dropped_entities=dict(selection.dropped), settings=settings)

@@ -1,0 +1,74 @@
+"""Plots. Each draws on the given axes, or on new ones, and returns the figure."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from panelmue._options import import_extra
+from panelmue.distributions.inversion import Inversion
+from panelmue.report.text import percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def axes_or_new(ax: "Axes | None", height: float = 4.2) -> Any:
+    """The caller's axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    pyplot = import_extra("matplotlib.pyplot", "plot")
+    return pyplot.subplots(figsize=(6.8, height), layout="constrained")[1]
+
+
+def plain(label: object) -> str:
+    """A label that matplotlib will not read as mathematics."""
+    return str(label).replace("$", r"\$")
+
+
+def impulse_response_plot(
+    response: pd.DataFrame,
+    uncorrected: pd.Series | None,
+    half_life: float,
+    name: str,
+    alpha: float,
+    ax: "Axes | None",
+) -> Any:
+    """The response with its band, the half-life, and the path before bias correction."""
+    axes, steps = axes_or_new(ax), response.index
+    axes.plot(steps, response["estimate"], color="C0", label="Estimate")
+    band = {"color": "C0", "alpha": 0.2, "linewidth": 0, "label": f"{percent(1 - alpha)} interval"}
+    axes.fill_between(steps, response["lower"], response["upper"], **band)
+    if uncorrected is not None:
+        axes.plot(steps, uncorrected, color="C1", linestyle="--", label="Uncorrected (POLS)")
+    if 0 < half_life <= steps[-1]:
+        label = f"Half-life: {half_life:.1f}"
+        axes.plot([0, half_life, half_life], [0.5, 0.5, 0], color="0.3", linestyle=":", label=label)
+    axes.axhline(0, color="0.3", linewidth=0.6)
+    axes.set(xlabel="Periods after a unit shock", ylabel=f"Response of {plain(name)}")
+    axes.margins(x=0)
+    axes.locator_params(axis="x", integer=True)
+    axes.legend(frameon=False)
+    return axes.figure
+
+
+def inversion_plot(inversion: Inversion, centre: str, alpha: float, ax: "Axes | None") -> Any:
+    """Quantile curves of the uncorrected statistic, and where its value crosses them."""
+    axes, observed, estimate = axes_or_new(ax), inversion.statistic, inversion.estimate
+    lower, upper = inversion.interval(alpha)
+    margin = max(upper - lower, 4 * float(np.sqrt(inversion.covariance()[0, 0])))
+    rho = np.linspace(max(min(lower, observed) - margin / 2, -1), min(upper + margin, 1), 300)
+    low, middle, high = (inversion.law.curve(p)(rho) for p in (alpha / 2, 0.5, 1 - alpha / 2))
+    axes.plot(rho, middle, color="C0", label=f"{centre} function")
+    label = f"{percent(alpha / 2)} and {percent(1 - alpha / 2)} quantiles"
+    axes.plot(rho, low, color="C0", linestyle="--", linewidth=1, label=label)
+    axes.plot(rho, high, color="C0", linestyle="--", linewidth=1)
+    axes.plot(rho, rho, color="0.6", linestyle=":", label="No bias")
+    axes.axhline(observed, color="C1", linewidth=1, label=f"Observed: {observed:.3f}")
+    label = f"{percent(1 - alpha)} interval: {lower:.3f} to {upper:.3f}"
+    axes.plot([lower, upper], [observed] * 2, color="C1", linewidth=4, label=label)
+    axes.plot(estimate, observed, "ko", clip_on=False, label=f"Estimate: {estimate:.3f}")
+    axes.set(xlabel=r"True $\rho$", ylabel="Uncorrected estimate")
+    axes.margins(x=0)
+    axes.legend(loc="upper left", fontsize="small", framealpha=0.9, edgecolor="none")
+    return axes.figure

@@ -1,0 +1,46 @@
+"""Figures and tables as plain strings, before any output format is chosen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from panelmue.report.summary import PanelSummary
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A figure with `digits` decimals, or in scientific form where those would mislead."""
+    if np.isfinite(value) and value != 0 and not 10.0 ** (1 - digits) <= abs(value) < 1e7:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:.{digits}f}"
+
+
+def percent(share: float) -> str:
+    """0.95 as "95%"."""
+    return f"{100 * share:g}%"
+
+
+@dataclass(frozen=True)
+class Block:
+    """One table of a summary. The columns in `labels` align left and the others right."""
+
+    rows: Sequence[Sequence[str]]
+    headers: Sequence[str] = ()
+    title: str = ""
+    labels: Sequence[int] = (0,)
+
+
+def facts_block(title: str, facts: Sequence[tuple[str, object]]) -> Block:
+    """Labelled facts in two columns, the first half on the left."""
+    cells = [(f"{label}:", str(value)) for label, value in facts] + [("", "")]
+    half = len(cells) // 2
+    return Block([(*cells[i], *cells[half + i]) for i in range(half)], title=title, labels=(0, 2))
+
+
+def summarize(blocks: Sequence[Block], notes: Sequence[str] = ()) -> "PanelSummary":
+    """A statsmodels ``Summary``; statsmodels is slow to import, so that waits until here."""
+    from panelmue.report.summary import PanelSummary
+
+    return PanelSummary(blocks, notes)

@@ -1,0 +1,54 @@
+"""Simulated panels for tests, written without the library's own kernels."""
+
+import numpy as np
+import pandas as pd
+
+
+def ar_panels(rng, reps, n, rows, rho, loadings=(0, 0), sd=1.0, drive=0.0):
+    """(reps, n, rows + 1) stationary AR(1) panels with one factor; random walks start at zero.
+
+    Loadings are uniform on the given range, and drawn anew for each panel.
+    """
+    delta = rng.uniform(*loadings, (reps, n, 1))
+    y = delta * rng.standard_normal((reps, 1, rows + 1))
+    y += np.reshape(sd, (-1, 1)) * rng.standard_normal((reps, n, rows + 1)) + drive
+    rho = np.broadcast_to(rho, (reps, n))
+    y[..., 0] /= np.sqrt(np.where(rho < 1, 1 - rho**2, np.inf))
+    for t in range(1, rows + 1):
+        y[..., t] += rho * y[..., t - 1]
+    return y
+
+
+def to_long(start=1970, **variables):
+    """A long frame with columns id and year from (n, periods) arrays."""
+    n, periods = next(iter(variables.values())).shape
+    labels = {
+        "id": np.repeat([f"e{i:02d}" for i in range(n)], periods),
+        "year": np.tile(np.arange(start, start + periods), n),
+    }
+    return pd.DataFrame(labels | {name: values.ravel() for name, values in variables.items()})
+
+
+def ar_frame(seed=0, n=8, rows=30, rho=0.7, loadings=(0.5, 1.5)):
+    """y is an AR(1) with a factor; w is one driven by the regressor x; z is noise."""
+    rng = np.random.default_rng(seed)
+    x, z = rng.standard_normal((2, n, rows + 1))
+    y, w = (ar_panels(rng, 1, n, rows, rho, loadings, drive=each)[0] for each in (0.0, x))
+    level = rng.normal(size=(n, 1))
+    return to_long(y=y + level, w=w + level, x=x, z=z)
+
+
+def ragged(frame, seed=0, gaps=True):
+    """Entities that start and end at different times, and some with a hole."""
+    rng = np.random.default_rng(seed)
+    keep = []
+    for i, (_, part) in enumerate(frame.groupby("id")):
+        index = part.index[rng.integers(5) : len(part) - rng.integers(4)]
+        keep += list(index.delete(len(index) // 2) if gaps and i % 3 == 0 else index)
+    return frame.loc[keep].reset_index(drop=True)
+
+
+def stacked(values, name):
+    """An (n, periods) array as a Series with an (entity, time) index."""
+    index = pd.MultiIndex.from_product([range(size) for size in values.shape])
+    return pd.Series(values.ravel(), index, name=name)
