@@ -25,6 +25,7 @@ _PARTS_OF_YEAR = [
     (12, rf"(?P<part>[a-z]{{3,9}})\.?{_SEP}?{_YEAR}"),
 ]
 _NUMBER = re.compile(r"(?:fy|yr?)?([-+]?\d+(?:\.\d*)?)")
+_TWO_YEARS = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")  # 1999/00 or 1999-2000
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4})(?: 0?0:00(?::00)?)?")
 _YEAR_FIRST = re.compile(r"\d{4}[-./]\d\d?[-./]\d\d?([t ].*)?")
 _NAMED_MONTH = ["%d%b%Y", "%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"]
@@ -35,11 +36,12 @@ def read_text(labels: pd.Index) -> dict[str, pd.Index]:
     texts = [str(label).strip().lower() for label in labels]
     if numbers := _match_all(_NUMBER, texts):
         return {"numbers": pd.Index([float(match[1]) for match in numbers])}
+    spans = _match_all(_TWO_YEARS, texts)
+    if spans and all((int(span[1]) + 1) % 100 == int(span[2]) for span in spans):
+        return {"years": pd.Index([int(span[1]) for span in spans])}
     parts = [_part_of_year(text) for text in texts]
     if all(parts) and len({part[0] for part in parts if part}) == 1:
         per_year, year, part = np.array(parts).T
-        if len(set(year * 12 + part)) > 1 and ((year + 1) % 100 == part).all():
-            return {"years": pd.Index(year)}  # 2000/01, 2001/02, ...: years that straddle two
         return {"periods": year_periods(year, part, int(per_year[0]))}
     if dates := _match_all(_DAY_AND_MONTH, texts):
         return _day_or_month_first(np.array([m.groups() for m in dates], dtype=int))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +14,20 @@ _NODES = 49
 _FINE = 2**14 + 1
 
 
-def _roots(angle: Array, span: int) -> Array:
-    """Map [0, pi] onto [-1, 1], crowding the last 1 / span at each end, where the laws bend."""
+@lru_cache(maxsize=32)
+def _roots(size: int, span: int) -> Array:
+    """Points from -1 to 1 that crowd the last 1 / span at each end, where the laws bend."""
     edge = 1 + 4 / span
-    rho = edge * np.tanh(-np.arctanh(1 / edge) * np.cos(angle))
+    rho = edge * np.tanh(-np.arctanh(1 / edge) * np.cos(np.linspace(0, np.pi, size)))
     rho[[0, -1]] = -1, 1
     return rho
+
+
+@cache
+def _interpolator() -> Array:
+    """The matrix that takes values at the nodes to a quintic spline's on the fine grid."""
+    spline = make_interp_spline(np.linspace(0, 1, _NODES), np.eye(_NODES), k=5)
+    return spline(np.linspace(0, 1, _FINE))
 
 
 @dataclass(frozen=True)
@@ -32,9 +40,8 @@ class Curve:
     @classmethod
     def tabulate(cls, function: Callable[[Array], Array], span: int) -> "Curve":
         """Evaluate a smooth function at a few nodes, and fill in with a quintic spline."""
-        nodes, fine = np.linspace(0, np.pi, _NODES), np.linspace(0, np.pi, _FINE)
-        coarse, rho = _roots(nodes, span), _roots(fine, span)
-        return cls(rho, rho + make_interp_spline(nodes, function(coarse) - coarse, k=5)(fine))
+        nodes, rho = _roots(_NODES, span), _roots(_FINE, span)
+        return cls(rho, rho + _interpolator() @ (function(nodes) - nodes))
 
     def __call__(self, rho: ArrayLike) -> Array:
         return np.interp(np.asarray(rho, dtype=float), self.rho, self.values)

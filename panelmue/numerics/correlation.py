@@ -66,7 +66,8 @@ def weighted_cd(
     """
     unit = unit_length(values, rows)
     signs = np.empty(len(unit))
-    signs[np.argsort(unit @ np.cos(np.arange(unit.shape[1])))] = rng.choice([-1, 1], len(unit))
+    order = np.argsort(unit @ np.cos(np.cumsum(rows.any(axis=0))))
+    signs[order] = rng.choice([-1, 1], len(unit))
     weighted = screened = 0.0
     for block, correlation, shared in pair_blocks(unit, rows):
         excess = (correlation - centre) * (shared > 0)

@@ -67,6 +67,20 @@ class FactorCovariance:
         scores = scores.reshape(*scores.shape[:2], -1)
         return moments - scores @ np.linalg.solve(system, scores.mT)
 
+    def relevel(self, resid: Array, effects: Effects) -> Array:
+        """Residuals (B, N, T) with each entity's terms fitted by GLS and not by least squares.
+
+        Entities with different periods have different means of the factor taken out of them,
+        which would pass for idiosyncratic variance.
+        """
+        scale = np.sqrt(self.variances)[..., None]
+        loadings = self.loadings / scale
+        scores = loadings.mT @ (resid / scale)
+        system = _factor_system(loadings, np.ones(loadings.shape[-1]), effects)
+        factors = np.linalg.solve(system, scores.reshape(len(resid), -1, 1)).reshape(scores.shape)
+        common = self.loadings @ factors * effects.rows
+        return resid + common - effects.detrend(common)
+
 
 def _factor_system(loadings: Array, prior: Array, effects: Effects) -> Array:
     """Normal equations (B, rT, rT) of the factors, after each entity's terms are removed."""
@@ -169,19 +183,29 @@ class CovarianceModel:
         converged = np.ones(len(resid), dtype=bool)
         if self.kind == "sample":
             return CovarianceFit(FullCovariance(_sample_covariance(resid, effects)), converged)
-        squares = sum_squares(resid)
-        variances = squares / effects.entity_dof
         if not self.rank:
-            diagonal = FactorCovariance(variances, np.empty((*variances.shape, 0)))
-            return CovarianceFit(diagonal, converged)
-        standardized = resid * np.sqrt(effects.counts / squares)[..., None]
+            variances = sum_squares(resid) / effects.entity_dof
+            return CovarianceFit(FactorCovariance(variances, resid[..., :0]), converged)
+        if not effects.balanced:
+            if start is None:
+                start = self._fit_factors(resid, effects, tol, None).state
+            assert start is not None
+            resid = FactorCovariance(start[..., -1], start[..., :-1]).relevel(resid, effects)
+        return self._fit_factors(resid, effects, tol, start)
+
+    def _fit_factors(
+        self, resid: Array, effects: Effects, tol: float, start: Array | None
+    ) -> CovarianceFit:
+        """Fit standardized residuals, so that no entity's units matter."""
+        squares = sum_squares(resid)[..., None]
+        units = (squares / effects.entity_dof[:, None]) ** np.append(np.full(self.rank, 0.5), 1)
+        standardized = resid * np.sqrt(effects.counts[:, None] / squares)
+        start = None if start is None else start / units
         state, converged = fit_factors(
             standardized, effects.rows, self.rank, self.method, tol, start
         )
-        loadings = state[..., :-1] * np.sqrt(variances)[..., None]
-        return CovarianceFit(
-            FactorCovariance(state[..., -1] * variances, loadings), converged, state
-        )
+        state = state * units
+        return CovarianceFit(FactorCovariance(state[..., -1], state[..., :-1]), converged, state)
 
 
 def _sample_covariance(resid: Array, effects: Effects) -> Array:

@@ -39,29 +39,35 @@ def fit_factors(
     Returns the loadings with each entity's idiosyncratic share as a last column,
     (B, N, r + 1), which also serves as `start`; and which replications converged.
     """
+    used = rows.any(axis=0)
+    u, rows = (u, rows) if used.all() else (u[..., used], rows[:, used])
     if start is None:
         loadings = principal_components(u, n_factors)[0] / np.sqrt(rows.sum(axis=-1))[:, None]
-        start = _with_uniqueness(loadings)
-    present = (rows[:1] if (rows == rows[0]).all() else rows).astype(float)
+        start = _state(loadings, 1 - sum_squares(loadings))
+    present = (rows[:1] if rows.all() else rows).astype(float)
     step = _moment_step if method == "moments" else _likelihood_step
     return fixed_point(partial(step, present=present), start, u, tol, _MAX_CYCLES)
 
 
-def _with_uniqueness(loadings: Array) -> Array:
-    """Append one less the communality, shrinking loadings that would leave too little."""
-    common = sum_squares(loadings)[..., None]
-    allowed = np.minimum(common, 1 - MIN_UNIQUENESS)
-    return np.concatenate([loadings * np.sqrt(ratio(allowed, common)), 1 - allowed], axis=-1)
+def _state(loadings: Array, uniqueness: Array) -> Array:
+    return np.concatenate([loadings, np.maximum(uniqueness, MIN_UNIQUENESS)[..., None]], axis=-1)
 
 
-def _solve(matrix: Array, right: Array) -> Array:
-    """Solve small systems (..., r, r) for vectors (..., r); one factor needs only a division."""
-    if matrix.shape[-1] == 1:
-        return right / matrix[..., 0]
-    return np.vecdot(np.linalg.inv(matrix), right[..., None, :])
+def _times(matrix: Array, vector: Array) -> Array:
+    """Products of small matrices (..., r, r) and vectors (..., r)."""
+    return np.vecdot(matrix, vector[..., None, :])
 
 
-def _sum_present(weights: Array, matrices: Array) -> Array:
+def _inverse(matrix: Array) -> Array:
+    """Inverses of small matrices; one factor needs only a division."""
+    return 1 / matrix if matrix.shape[-1] == 1 else np.linalg.inv(matrix)
+
+
+def _outer(a: Array, b: Array) -> Array:
+    return a[..., :, None] * b[..., None, :]
+
+
+def _sum_with(weights: Array, matrices: Array) -> Array:
     """Weighted sums of matrices (B, n, r, r); weights with one column apply to all n."""
     if weights.shape[-1] == 1:
         matrices = matrices.sum(axis=1, keepdims=True)
@@ -69,20 +75,50 @@ def _sum_present(weights: Array, matrices: Array) -> Array:
     return (weights @ flat).reshape(len(matrices), -1, *matrices.shape[2:])
 
 
+def _posterior(state: Array, u: Array, present: Array) -> tuple[Array, Array]:
+    """Mean (B, T, r) and variance (B, T, r, r) of the factors, given the entities present."""
+    loadings = state[..., :-1]
+    weighted = loadings / np.maximum(state[..., -1:], MIN_UNIQUENESS)
+    precision = _sum_with(present.T, _outer(weighted, loadings)) + np.eye(loadings.shape[-1])
+    variance = _inverse(precision)
+    return _times(variance, u.mT @ weighted), variance
+
+
 def _moment_step(state: Array, u: Array, present: Array) -> Array:
     """One step towards the least-squares fit of Phillips and Sul (2003), equation (23).
 
     The step is the residual of their equation (24), damped: as printed, that iteration
-    oscillates in the length of the loadings. Each pair of entities counts in proportion to
-    the periods that it shares.
+    oscillates in the length of the loadings.
     """
-    loadings, counts = state[..., :-1], present.sum(axis=-1)[:, None]
-    outer = loadings[..., :, None] * loadings[..., None, :]
-    gram = _sum_present(present / counts, _sum_present(present.T, outer))
-    uniqueness = 1 - sum_squares(loadings)[..., None]
-    implied = np.vecdot(gram, loadings[..., None, :]) + uniqueness * loadings
-    slack = u @ (u.mT @ loadings) / counts - implied
-    return _with_uniqueness(loadings + _solve(2 * gram + np.eye(gram.shape[-1]), slack))
+    loadings = state[..., :-1]
+    diagonal: Array | float = 1.0
+    if len(present) == 1:
+        product = u @ (u.mT @ loadings) / u.shape[-1]
+    else:
+        product, diagonal = _completed_moments(state, u, present)
+    gram = loadings.mT @ loadings
+    uniqueness = np.maximum(diagonal - sum_squares(loadings), MIN_UNIQUENESS)[..., None]
+    slack = product - loadings @ gram - uniqueness * loadings
+    moved = loadings + slack @ _inverse(2 * gram + np.eye(gram.shape[-1]))
+    return _state(moved, uniqueness[..., 0])
+
+
+def _completed_moments(state: Array, u: Array, present: Array) -> tuple[Array, Array]:
+    """The moment matrix times the loadings, and its diagonal, with absent cells at expectation.
+
+    Pairwise moments would not do: under a strong factor they differ mostly by how volatile the
+    factor was in each pair's periods, and the loadings would inherit that noise.
+    """
+    loadings, uniqueness, absent = state[..., :-1], state[..., -1:], 1 - present
+    scores, variance = _posterior(state, u, present)
+    filled = u + absent * (loadings @ scores.mT)
+    unseen = _sum_with(absent.T, _outer(loadings, loadings))
+    own = absent.sum(axis=-1)[:, None] * uniqueness
+    product = filled @ (filled.mT @ loadings) + own * loadings
+    product += _times(_sum_with(absent, unseen @ variance), loadings)
+    diagonal = sum_squares(filled) + own[..., 0]
+    diagonal += np.vecdot(loadings, _times(_sum_with(absent, variance), loadings))
+    return product / u.shape[-1], diagonal / u.shape[-1]
 
 
 def _likelihood_step(state: Array, u: Array, present: Array) -> Array:
@@ -91,15 +127,10 @@ def _likelihood_step(state: Array, u: Array, present: Array) -> Array:
     The factors' own second moments are re-estimated and folded into the loadings (parameter
     expansion), which leaves the solution unchanged and speeds up strong factors.
     """
-    loadings, counts = state[..., :-1], present.sum(axis=-1)[:, None]
-    weighted = loadings / np.maximum(state[..., -1:], MIN_UNIQUENESS)
-    precision = _sum_present(present.T, weighted[..., :, None] * loadings[..., None, :])
-    posterior = np.linalg.inv(precision + np.eye(loadings.shape[-1]))
-    scores = np.vecdot(posterior, (u.mT @ weighted)[..., None, :])
-    second = posterior + scores[..., :, None] * scores[..., None, :]
-    covariance = u @ scores / counts
-    loadings = _solve(_sum_present(present / counts, second), covariance)
-    uniqueness = np.maximum(1 - np.vecdot(loadings, covariance), MIN_UNIQUENESS)
-    values, vectors = np.linalg.eigh(second[:, present.any(axis=0)].mean(axis=1))
+    counts = present.sum(axis=-1)[:, None]
+    scores, variance = _posterior(state, u, present)
+    second, covariance = variance + _outer(scores, scores), u @ scores / counts
+    loadings = _times(_inverse(_sum_with(present / counts, second)), covariance)
+    values, vectors = np.linalg.eigh(second.mean(axis=1))
     root = (vectors * np.sqrt(values)[:, None, :]) @ vectors.mT
-    return np.concatenate([loadings @ root, uniqueness[..., None]], axis=-1)
+    return _state(loadings @ root, 1 - np.vecdot(loadings, covariance))

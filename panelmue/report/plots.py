@@ -70,5 +70,5 @@ def inversion_plot(inversion: Inversion, centre: str, alpha: float, ax: "Axes | 
     axes.plot(estimate, observed, "ko", clip_on=False, label=f"Estimate: {estimate:.3f}")
     axes.set(xlabel=r"True $\rho$", ylabel="Uncorrected estimate")
     axes.margins(x=0)
-    axes.legend(loc="upper left", fontsize="small", framealpha=0.9, edgecolor="none")
+    axes.legend(loc="lower right", fontsize="small", framealpha=0.9, edgecolor="none")
     return axes.figure
