@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+import panelmue as pm
+
 
 def ar_panels(rng, reps, n, rows, rho, loadings=(0, 0), sd=1.0, drive=0.0):
     """(reps, n, rows + 1) stationary AR(1) panels with one factor; random walks start at zero.
@@ -52,3 +54,15 @@ def stacked(values, name):
     """An (n, periods) array as a Series with an (entity, time) index."""
     index = pd.MultiIndex.from_product([range(size) for size in values.shape])
     return pd.Series(values.ravel(), index, name=name)
+
+
+def model(frame, formula="y ~ 1", **options):
+    """PanelAR on a frame from `to_long`."""
+    return pm.PanelAR.from_formula(formula, frame, entity="id", time="year", **options)
+
+
+def assert_same_fit(a, b, tolerance=1e-8):
+    """Two fits agree in their estimates, errors and samples."""
+    np.testing.assert_allclose(a.params, b.params, rtol=tolerance, atol=tolerance)
+    np.testing.assert_allclose(a.bse, b.bse, rtol=100 * tolerance)
+    assert (a.nobs, a.n_entities) == (b.nobs, b.n_entities)

@@ -1,0 +1,42 @@
+"""Every example in the README, the manual and examples/ runs."""
+
+import re
+import runpy
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+def test_examples_run_and_their_values_print(page):
+    namespace = {"__name__": "manual"}
+    for code in examples(page):
+        exec(compile(code, page.name, "exec"), namespace)
+    plt.close("all")
+    assert all(repr(value) for value in namespace.values())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([\w./-]+\.md)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_api_reference_is_current():
+    script = runpy.run_path(str(ROOT / "docs" / "make_api.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run docs/make_api.py"
+
+
+def test_the_first_example_prints_the_readmes_half_lives(capsys):
+    runpy.run_path(str(ROOT / "examples" / "ppp_half_life.py"))
+    assert re.search(
+        r"Half-life \(periods\) +4\.04\d+ +9\.06\d+ +5\.69\d+ +23\.66", capsys.readouterr().out
+    )
