@@ -1,7 +1,7 @@
 """Running replications in chunks, with the same result for any number of workers."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 
 import numpy as np
@@ -30,8 +30,8 @@ class Replications:
 
     reps: int
     entropy: int
-    n_jobs: int = 1
-    progress: bool = False
+    n_jobs: int = field(default=1, compare=False)
+    progress: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         check_count("reps", self.reps, 99)

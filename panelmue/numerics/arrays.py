@@ -73,7 +73,21 @@ def longest_run(rows: Mask) -> Mask:
 
 def autoregress(shocks: Array, rho: float | Array) -> Array:
     """Run y[t] = rho * y[t - 1] + shocks[t] from zero; `rho` broadcasts over the series."""
-    out = np.ascontiguousarray(np.moveaxis(shocks, -1, 0)).copy()
+    return autoregress_lags(shocks, np.asarray(rho)[..., None])
+
+
+def cumulate(changes: Array) -> Array:
+    """Levels that start from zero and have these changes, so one period more."""
+    levels = np.zeros((*changes.shape[:-1], changes.shape[-1] + 1))
+    np.cumsum(changes, axis=-1, out=levels[..., 1:])
+    return levels
+
+
+def autoregress_lags(shocks: Array, coefficients: Array) -> Array:
+    """Run an AR(p) from zero; `coefficients` (..., p) broadcast over the series."""
+    out = np.moveaxis(shocks, -1, 0).copy()
+    weights = np.moveaxis(coefficients, -1, 0).copy()
     for t in range(1, len(out)):
-        out[t] += rho * out[t - 1]
+        for j in range(min(t, len(weights))):
+            out[t] += weights[j] * out[t - 1 - j]
     return np.ascontiguousarray(np.moveaxis(out, 0, -1))

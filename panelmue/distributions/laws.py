@@ -1,0 +1,134 @@
+"""Null distributions of test statistics, behind one small interface."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+from scipy.optimize import brentq
+from statsmodels.tsa import adfvalues
+
+from panelmue.numerics.arrays import Array, Trend
+
+#: Which tail of a statistic rejects.
+Tail = Literal["left", "right"]
+
+#: Normal scores at which a simulated distribution is summarized.
+SCORES = np.linspace(-3, 3, 25)
+
+
+class NullLaw(Protocol):
+    """The distribution of a statistic under the null."""
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        """The probability of a value at least this extreme."""
+
+    def critical(self, level: float, tail: Tail) -> float:
+        """The value whose p-value is `level`."""
+
+
+@dataclass(frozen=True)
+class Student:
+    """Student's t, or by default the standard normal."""
+
+    df: float = np.inf
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        return float(special.stdtr(self.df, x if tail == "left" else -x))
+
+    def critical(self, level: float, tail: Tail) -> float:
+        return float(special.stdtrit(self.df, level if tail == "left" else 1 - level))
+
+
+NORMAL = Student()
+
+
+@dataclass(frozen=True)
+class ChiSquared:
+    """The chi-squared distribution."""
+
+    df: float
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        return float((special.chdtr if tail == "left" else special.chdtrc)(self.df, max(x, 0)))
+
+    def critical(self, level: float, tail: Tail) -> float:
+        return float(special.chdtri(self.df, 1 - level if tail == "left" else level))
+
+
+@dataclass(frozen=True)
+class Quantiles:
+    """A distribution known by its quantiles at the normal scores `SCORES`.
+
+    Past the last of them the score goes on at the slope of the outer tail, so a p-value keeps
+    falling there, though only its order of magnitude means anything.
+    """
+
+    values: Array
+
+    @classmethod
+    def from_draws(cls, draws: Array) -> "Quantiles":
+        return cls(np.quantile(draws, special.ndtr(SCORES), method="weibull"))
+
+    def moments(self) -> tuple[float, float]:
+        """Mean and standard deviation, by quadrature over the scores."""
+        weights = np.exp(-(SCORES**2) / 2)
+        mean = np.average(self.values, weights=weights)
+        variance, unit = np.average([(self.values - mean) ** 2, SCORES**2], 1, weights)
+        return float(mean), float(np.sqrt(variance / unit))
+
+    def score(self, x: ArrayLike) -> Array:
+        """The normal quantile of the distribution function."""
+        x, values, reach = np.asarray(x), self.values, SCORES[4] - SCORES[0]
+        floor = 1e-3 * np.ptp(values) + 1e-300
+        below = np.minimum(x - values[0], 0) / max(values[4] - values[0], floor)
+        above = np.maximum(x - values[-1], 0) / max(values[-1] - values[-5], floor)
+        return np.interp(x, values, SCORES) + reach * (below + above)
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        return NORMAL.pvalue(float(self.score(x)), tail)
+
+    def critical(self, level: float, tail: Tail) -> float:
+        return float(np.interp(NORMAL.critical(level, tail), SCORES, self.values))
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Resampled values, among which the observed one is counted."""
+
+    values: Array
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        extreme = self.values <= x if tail == "left" else self.values >= x
+        return (1 + int(extreme.sum())) / (1 + len(self.values))
+
+    def critical(self, level: float, tail: Tail) -> float:
+        p = level if tail == "left" else 1 - level
+        return float(np.quantile(self.values, p, method="weibull"))
+
+
+@dataclass(frozen=True)
+class DickeyFuller:
+    """MacKinnon's (1994) approximation to the limit of the t-ratio, with statsmodels' figures."""
+
+    trend: Trend
+
+    def score(self, x: ArrayLike) -> Array:
+        """The normal quantile of the p-value; it goes on rising past the fitted range."""
+        name = "nc" if self.trend == "n" else self.trend
+        low, switch, high = (
+            getattr(adfvalues, f"tau_{part}_{name}")[0] for part in ("min", "star", "max")
+        )
+        small, large = (
+            getattr(adfvalues, f"tau_{name}_{part}p")[0][::-1] for part in ("small", "large")
+        )
+        inside = np.clip(np.asarray(x), low, high)
+        fitted = np.where(inside <= switch, np.polyval(small, inside), np.polyval(large, inside))
+        return fitted + (x - inside) / 2
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        return NORMAL.pvalue(float(self.score(x)), tail)
+
+    def critical(self, level: float, tail: Tail) -> float:
+        return float(brentq(lambda x: self.score(x) - NORMAL.critical(level, tail), -10, 10))
