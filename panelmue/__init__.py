@@ -1,6 +1,6 @@
 """Panel time series: bias-corrected persistence and tests under cross-section dependence."""
 
-from panelmue import datasets, diagnostics, distributions
+from panelmue import datasets, diagnostics, distributions, unitroot
 from panelmue.data.sample import Sample
 from panelmue.exceptions import (
     ConvergenceWarning,
@@ -35,4 +35,5 @@ __all__ = [
     "datasets",
     "diagnostics",
     "distributions",
+    "unitroot",
 ]

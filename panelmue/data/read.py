@@ -4,9 +4,11 @@ import ast
 from typing import Any
 
 from panelmue.data.calendar import Frequency
+from panelmue.data.columns import as_frame, column
 from panelmue.data.formula import Formula
+from panelmue.data.layout import Layout
 from panelmue.data.panel import Missing, Panel
-from panelmue.data.series import read_series
+from panelmue.data.series import read_column, read_series
 from panelmue.exceptions import PanelDataError
 
 
@@ -17,7 +19,11 @@ def read_variable(
     if isinstance(y, str):
         if data is None:
             raise TypeError(f"The expression {y!r} needs a DataFrame as the second argument.")
-        panel = Formula.parse(_as_formula(y), data, entity, time, freq).panel()
+        frame = as_frame(data)
+        if (values := column(frame, y)) is not None:
+            panel = read_column(values, y, Layout.from_frame(frame, entity, time, freq))
+        else:
+            panel = Formula.parse(_as_formula(y), frame, entity, time, freq).panel()
         if len(panel.x):
             raise PanelDataError(f"This test takes one variable and no regressors; got {y!r}.")
     elif data is None and entity is None and time is None:
@@ -36,5 +42,5 @@ def _as_formula(expression: str) -> str:
     try:
         single = isinstance(ast.parse(expression.strip(), mode="eval").body, ast.Name | ast.Call)
     except SyntaxError:
-        return f"Q({expression!r}) ~ 1"
+        raise PanelDataError(f"{expression!r} is neither a column nor an expression.") from None
     return f"{expression} ~ 1" if single else f"I({expression}) ~ 1"

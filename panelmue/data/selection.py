@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from panelmue._options import check_choice, first_few
-from panelmue.data.panel import Panel
+from panelmue.data.panel import Panel, long_index
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError, warn
 from panelmue.numerics.arrays import Array, Mask, first_true, last_true, longest_run, sum_squares
 from panelmue.numerics.effects import Effects
@@ -57,6 +58,12 @@ class Selection:
     def losses(self) -> dict[str, int]:
         """Counts of rows not used, under the labels that summaries give them."""
         return {"Rows with NaN": int(self.panel.missing.sum()), "Rows trimmed": self.n_trimmed}
+
+    def series(self) -> pd.Series:
+        """The dependent variable in the selected rows, with an (entity, time) index."""
+        panel, rows = self.panel, self.rows[self.kept]
+        index = long_index(panel.entities[self.kept], panel.calendar, rows)
+        return pd.Series(panel.y[self.rows], index, name=panel.names[0])
 
     def drop(self, entities: Mask, reason: str) -> "Selection":
         """Leave these entities out; the first reason given for one stands."""

@@ -48,6 +48,13 @@ def read_series(endog: Any, exog: Any = None, freq: Frequency = None) -> Panel:
     return Panel(values, tuple(names), layout.entities, layout.calendar, missing, n_endog)
 
 
+def read_column(values: pd.Series, name: str, layout: Layout) -> Panel:
+    """One column of a long frame, which needs no formula."""
+    numbers = as_numbers(values, name)
+    grid, missing = layout.spread(numbers[:, None]), layout.mark(np.isnan(numbers))
+    return Panel(grid, (name,), layout.entities, layout.calendar, missing)
+
+
 def apply_exog(panel: Panel, exog: Any, freq: Frequency) -> tuple[Panel, Layout]:
     """The panel with new rows of regressors in place of, or after, its own; and those rows."""
     frame = _long_frame(exog, "exog", "x").rename(columns=str)

@@ -1,5 +1,6 @@
 """Diagnostics for cross-section dependence."""
 
 from panelmue.diagnostics.dependence import pesaran_cd
+from panelmue.diagnostics.factors import FactorSelection, select_factors
 
-__all__ = ["pesaran_cd"]
+__all__ = ["FactorSelection", "pesaran_cd", "select_factors"]

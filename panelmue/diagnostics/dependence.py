@@ -1,22 +1,18 @@
 """Tests of cross-section dependence."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
-from panelmue._options import check_choice, lists_options
+from panelmue._options import lists_options
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.read import read_variable
 from panelmue.data.selection import Selection
-from panelmue.distributions.resampling import RandomSource, entropy_of
-from panelmue.exceptions import PanelDataError
-from panelmue.numerics.arrays import Array, Mask
-from panelmue.numerics.correlation import MIN_OVERLAP, cd_statistic, weighted_cd
-from panelmue.report.outcomes import LEVELS, PanelTestResult, selection_reported
-
-Variant = Literal["plain", "weighted"]
+from panelmue.distributions.resampling import RandomSource
+from panelmue.numerics.correlation import MIN_OVERLAP
+from panelmue.report.dependence import Variant, cd_test
+from panelmue.report.outcomes import PanelTestResult, selection_reported
 
 
 @lists_options
@@ -72,31 +68,3 @@ def pesaran_cd(
     kept = selection.kept
     result = cd_test(panel.y[kept], selection.rows[kept], variant, rng)
     return selection_reported(result, selection)
-
-
-def cd_test(values: Array, rows: Mask, variant: Variant, rng: RandomSource) -> PanelTestResult:
-    """The CD test on arrays (N, T)."""
-    check_choice("variant", variant, ("plain", "weighted"))
-    statistic, mean, pairs = cd_statistic(values, rows)
-    if not pairs or rows.sum(axis=1).max() < MIN_OVERLAP:
-        raise PanelDataError(f"The CD test needs two entities that share {MIN_OVERLAP} periods.")
-    details = {"mean_correlation": mean, "n_pairs": pairs}
-    if variant == "weighted":
-        generator = np.random.default_rng(entropy_of(rng))
-        weighted, screened = weighted_cd(values, rows, mean, pairs, generator)
-        details |= {"plain": statistic, "weighted": weighted, "screening": screened}
-        statistic = weighted + screened
-    pvalue = float(2 * ndtr(-abs(statistic)))
-    return PanelTestResult(
-        name="Pesaran CD test" if variant == "plain" else "Weighted CD test",
-        statistic=statistic,
-        pvalue=pvalue,
-        pvalue_asymptotic=pvalue,
-        critical_values={name: float(-ndtri(level / 2)) for name, level in LEVELS.items()},
-        null="no cross-section dependence",
-        alternative="entities are correlated",
-        n_entities=len(rows),
-        nobs=int(rows.sum()),
-        details=details,
-        settings={"Mean correlation": f"{mean:.4f}"},
-    )

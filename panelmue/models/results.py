@@ -11,15 +11,15 @@ from scipy.special import stdtr, stdtrit
 
 from panelmue._options import check_alpha
 from panelmue.data.sample import Sample
-from panelmue.diagnostics.dependence import Variant, cd_test
 from panelmue.distributions.inversion import Inversion
 from panelmue.distributions.resampling import RandomSource
 from panelmue.exceptions import PanelDataError
 from panelmue.models.estimate import Estimate
 from panelmue.models.prediction import continued_effects
 from panelmue.numerics.arrays import Array
+from panelmue.report.dependence import Variant, cd_test
 from panelmue.report.outcomes import PanelTestResult, Printable, dropped_note
-from panelmue.report.text import Block, facts_block, number, summarize
+from panelmue.report.text import TREND_NAMES, Block, facts_block, number, span_of, summarize
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -27,8 +27,6 @@ if TYPE_CHECKING:
 
     from panelmue.models.contrasts import Restrictions
     from panelmue.models.model import PanelModel
-
-_TRENDS = {"n": "none", "c": "intercepts", "ct": "intercepts, trends"}
 
 
 class PanelResults(Printable):
@@ -235,18 +233,17 @@ class PanelResults(Printable):
     def _facts(self) -> list[tuple[str, object]]:
         sample, counts = self.sample, self.sample._effects.counts
         first, last = (sample._panel.calendar.name(t) for t in sample._periods[[0, -1]])
-        rows = counts[0] if np.ptp(counts) == 0 else f"{counts.min()} to {counts.max()}"
         losses = sample._selection.losses
         return [
             ("Dep. variable", self.model.endog_names),
             ("Method", self.method),
-            ("Entity terms", _TRENDS[sample.trend]),
+            ("Entity terms", TREND_NAMES[sample.trend]),
             ("Time effects", "yes" if sample.time_effects else "no"),
             *self._estimate.settings.items(),
             ("Observations", self.nobs),
             ("Entities", self.n_entities),
             ("Periods", f"{first} to {last}"),
-            ("Rows per entity", rows),
+            ("Rows per entity", span_of(counts)),
             *((name, count) for name, count in losses.items() if count),
             *self._dependence_facts(),
         ]

@@ -1,12 +1,13 @@
 """What hypothesis tests return."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
 from panelmue.data.selection import Selection, describe_dropped
+from panelmue.distributions.laws import NullLaw, Tail
 from panelmue.report.text import Block, facts_block, number, summarize
 
 if TYPE_CHECKING:
@@ -83,12 +84,20 @@ class PanelTestResult(Printable):
         """The test as a table for text, HTML, LaTeX or CSV."""
         return PanelTestFamily(self.name, {"": self}).summary()
 
+    def _facts(self) -> list[tuple[str, object]]:
+        return [("Entities", self.n_entities), ("Observations", self.nobs), *self.settings.items()]
+
+    def _notes(self) -> list[str]:
+        return [*self.notes, *dropped_note(self.dropped_entities)]
+
 
 class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
     """Several tests on one sample, by key."""
 
-    def __init__(self, name: str, tests: Mapping[Any, PanelTestResult]) -> None:
-        self.name = name
+    def __init__(
+        self, name: str, tests: Mapping[Any, PanelTestResult], notes: Sequence[str] = ()
+    ) -> None:
+        self.name, self.notes = name, tuple(notes)
         self._tests = dict(tests)
 
     def __getitem__(self, key: Any) -> PanelTestResult:
@@ -111,7 +120,6 @@ class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
     def summary(self) -> "Summary":
         """The tests as a table for text, HTML, LaTeX or CSV."""
         first = next(iter(self.values()))
-        facts = [("Entities", first.n_entities), ("Observations", first.nobs)]
         rows = [
             (
                 str(key),
@@ -124,7 +132,7 @@ class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
             for key, test in self.items()
         ]
         headers = ("", "statistic", "p-value", "inference", "asymptotic p", "5% critical")
-        blocks = [facts_block(self.name, [*facts, *first.settings.items()]), Block(rows, headers)]
+        blocks = [facts_block(self.name, first._facts()), Block(rows, headers)]
         return summarize(blocks, self._notes())
 
     def _notes(self) -> list[str]:
@@ -136,9 +144,8 @@ class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
             text if len(hypotheses) == 1 else f"{', '.join(keys)}. {text}"
             for text, keys in hypotheses.items()
         ]
-        for test in self.values():
-            notes += [*test.notes, *dropped_note(test.dropped_entities)]
-        return list(dict.fromkeys(notes))
+        notes += [note for test in self.values() for note in test._notes()]
+        return list(dict.fromkeys([*self.notes, *notes]))
 
 
 def dropped_note(dropped: dict[Hashable, str]) -> list[str]:
@@ -146,7 +153,23 @@ def dropped_note(dropped: dict[Hashable, str]) -> list[str]:
     return [f"Entities left out: {describe_dropped(dropped)}."] if dropped else []
 
 
-def selection_reported(result: PanelTestResult, selection: Selection) -> PanelTestResult:
+Result = TypeVar("Result", bound=PanelTestResult)
+
+
+def outcome(
+    value: float, tail: Tail, law: NullLaw, limit: NullLaw, **fields: Any
+) -> PanelTestResult:
+    """The result of setting a statistic against its null law, and against the paper's limit."""
+    return PanelTestResult(
+        statistic=value,
+        pvalue=law.pvalue(value, tail),
+        pvalue_asymptotic=limit.pvalue(value, tail),
+        critical_values={name: law.critical(level, tail) for name, level in LEVELS.items()},
+        **fields,
+    )
+
+
+def selection_reported(result: Result, selection: Selection) -> Result:
     """The result with a record of the rows and entities that were left out."""
     settings = result.settings | {name: count for name, count in selection.losses.items() if count}
     return replace(result, dropped_entities=dict(selection.dropped), settings=settings)

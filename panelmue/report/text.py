@@ -5,9 +5,19 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
     from panelmue.report.summary import PanelSummary
+
+
+TREND_NAMES = {"n": "none", "c": "intercepts", "ct": "intercepts, trends"}
+
+
+def span_of(counts: ArrayLike) -> str:
+    """One count if all agree, and otherwise their range."""
+    low, high = np.min(counts), np.max(counts)
+    return f"{low}" if low == high else f"{low} to {high}"
 
 
 def number(value: float, digits: int = 4) -> str:

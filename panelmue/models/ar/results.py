@@ -16,10 +16,12 @@ from panelmue.models.ar import checks
 from panelmue.models.ar.common_root import common_root
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.forecast import Forecaster, horizon
+from panelmue.models.ar.unit_root import unit_root_test
 from panelmue.models.results import PanelResults
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.report import plots
+from panelmue.report.outcomes import PanelTestResult
 from panelmue.report.text import Block, number, percent
 
 if TYPE_CHECKING:
@@ -88,6 +90,14 @@ class PanelARResults(PanelResults):
                 "A common root needs several entities, several periods and no regressors."
             )
         return pd.DataFrame([[inversion.estimate, *inversion.interval(alpha)]], ["common"], COLUMNS)
+
+    def test_unit_root(self) -> PanelTestResult:
+        """Test rho = 1 against rho < 1, with the law behind this fit's interval.
+
+        A method that inverts no law is tested by its corrected counterpart. The errors must be
+        serially uncorrelated; the tests in `panelmue.unitroot` allow for more.
+        """
+        return unit_root_test(self._ar, self.sample)
 
     def forecast(self, steps: int, alpha: float = 0.05, *, data: Any = None) -> pd.DataFrame:
         """Forecast each entity `steps` periods past its own last observation.

@@ -1,0 +1,71 @@
+"""The base of the tests that remove principal components."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self, get_args
+
+import numpy as np
+
+from panelmue._options import check_choice, check_count
+from panelmue.distributions.tables import MAX_TRENDS
+from panelmue.exceptions import PanelDataError
+from panelmue.numerics.arrays import Array, cumulate
+from panelmue.numerics.factor_count import (
+    FactorCriterion,
+    best_count,
+    default_max_factors,
+    eigenvalue_shares,
+    factor_criteria,
+)
+from panelmue.numerics.spans import Spans
+from panelmue.unitroot.base import UnitRoot
+
+FactorCount = int | FactorCriterion
+
+
+def factor_fields(n_factors: FactorCount) -> dict[str, Any]:
+    """The fields of `Defactored` for a number of factors, or for a criterion that chooses it."""
+    if isinstance(n_factors, str):
+        check_choice("n_factors, if not a number,", n_factors, get_args(FactorCriterion))
+        return {"chooser": n_factors}
+    check_count("n_factors", n_factors, 1)
+    return {"n_factors": n_factors}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Defactored(UnitRoot):
+    """A statistic for a balanced panel with strong factors, whose number is then held fixed."""
+
+    n_factors: int = 1
+    chooser: FactorCriterion | None = None
+    needs_balance = True
+
+    @property
+    def min_entities(self) -> int:
+        return self.n_factors + 2 + self.demean
+
+    def configured(self, y: Array, spans: Spans) -> Self:
+        change = self.changes(y)[0]
+        values, count = eigenvalue_shares(change), self.n_factors
+        if self.chooser:
+            most = default_max_factors(*change.shape)
+            scores = factor_criteria(values, change.shape, most)[self.chooser]
+            count = 1 + best_count(self.chooser, scores[1:])
+        if count > min(MAX_TRENDS, change.shape[1] // 3) or values[count] < 1e-12 * values[0]:
+            raise PanelDataError(
+                f"{count} factor(s) leave too little to test in {len(spans)} entities over "
+                f"{spans.periods} periods."
+            )
+        return replace(self, n_factors=count, chooser=None)
+
+    def settings(self) -> dict[str, object]:
+        return {"Factors": self.n_factors}
+
+    def changes(self, y: Array) -> Array:
+        """The changes, less their mean if there is a trend."""
+        change = np.diff(y)
+        return change - change.mean(axis=-1, keepdims=True) if self.trend == "ct" else change
+
+    def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
+        loadings = 2 * rng.standard_normal((reps, len(spans), self.n_factors))
+        common = cumulate(rng.standard_normal((reps, self.n_factors, spans.periods - 1)))
+        return super()._innovations(rng, reps, spans) + loadings @ common

@@ -1,0 +1,180 @@
+"""Tests whose null is stationarity: Hadri, and Harris-Leybourne-McCabe."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from panelmue._options import check_choice, check_count, check_flag
+from panelmue.distributions.statistic import Figures, Separable
+from panelmue.numerics.adf import default_max_lags, detrended
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, sum_squares
+from panelmue.numerics.effects import deterministic_basis
+from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestResult
+from panelmue.unitroot.base import Stationarity
+from panelmue.unitroot.options import Options, Shared, long_run, shares_options
+from panelmue.unitroot.preparation import Request
+from panelmue.unitroot.runner import run
+
+Moments = Literal["finite", "asymptotic"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hadri(Stationarity, Separable):
+    """The standardized mean of KPSS statistics."""
+
+    long_run: LongRun
+    robust: bool
+    moments: Moments
+    dof_correction: bool
+    name = "Hadri test"
+    tails = {"value": "right"}
+    averaged = ("statistic", "partial_sums", "long_run", "mean", "variance")
+
+    def feasible_lags(self, spans: Spans) -> Integers:
+        return np.minimum(spans.length - N_TERMS[self.trend] - 3, 0)
+
+    def settings(self) -> dict[str, object]:
+        return {"Variances": "by entity" if self.robust else "pooled"} | self.long_run.settings()
+
+    def by_entity(self, y: Array, spans: Spans) -> Figures:
+        resid, length = detrended(y, spans, self.trend), spans.length
+        sums = sum_squares(np.cumsum(resid, axis=-1)) / length**2
+        variance = self.long_run.variance(resid, length, default_max_lags(length))
+        if self.dof_correction:
+            variance = variance * length / (length - N_TERMS[self.trend])
+        # Hadri and Larsson (2005) in powers of 1 / T, so that zero gives Hadri's limits.
+        x = (self.moments == "finite") / length[None]
+        mean, square = (
+            ((1 + x) / 6, (1 + x**2) / 20)
+            if self.trend == "c"
+            else ((1 + 2 * x) / 15, (1 + 2 * x) * (13 + 23 * x**2) / 2100)
+        )
+        return {
+            "statistic": sums / variance,
+            "nobs": length,
+            "partial_sums": sums,
+            "long_run": variance,
+            "mean": mean,
+            "variance": square - mean**2,
+        }
+
+    def combine(self, means: Figures, n_entities: int) -> Figures:
+        lm = means["statistic"] if self.robust else means["partial_sums"] / means["long_run"]
+        return {"value": (lm - means["mean"]) * np.sqrt(n_entities / means["variance"]), "lm": lm}
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarrisLeybourneMcCabe(Stationarity):
+    """The studentized sum of distant autocovariances, with the paper's bias correction."""
+
+    long_run: LongRun
+    k: int | None
+    name = "Harris-Leybourne-McCabe test"
+    inference = "bootstrap"
+    needs_balance = True
+    tails = {"value": "right"}
+
+    def feasible_lags(self, spans: Spans) -> Integers:
+        return np.minimum(spans.length - self._lag(spans.length) - 5, 0)
+
+    def evaluate(self, y: Array, spans: Spans) -> Figures:
+        periods, k = spans.length[:1], int(self._lag(spans.length[:1])[0])
+        z, width = detrended(y, spans, self.trend), np.ceil(12 * (periods / 100) ** 0.25)
+        z = z * np.sqrt(periods / sum_squares(z))[..., None]
+        products = (z[..., k:] * z[..., :-k]).sum(axis=-2)
+        terms = deterministic_basis(spans.own_rows, self.trend)[0] * np.sqrt(periods)
+        bias = sum(self.long_run.variance(term * z, periods, width).sum(axis=-1) for term in terms)
+        spread = np.sqrt((periods - k) * self.long_run.variance(products, periods - k, width))
+        total = products.sum(axis=-1)
+        return {"value": (total + bias) / spread, "uncorrected": total / spread, "k": np.array([k])}
+
+    def _lag(self, length: Integers) -> Integers:
+        return np.ceil(np.sqrt(3 * length)).astype(int) if self.k is None else 0 * length + self.k
+
+
+@shares_options()
+def hadri(
+    y: Any,
+    data: Any = None,
+    *,
+    robust: bool = True,
+    kernel: Kernel = "bartlett",
+    bandwidth: Bandwidth | None = None,
+    prewhiten: bool | None = None,
+    moments: Moments = "finite",
+    dof_correction: bool = False,
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """Hadri's test of stationarity, for independent entities.
+
+    Parameters
+    ----------
+    robust : bool
+        Give each entity its own variance.
+    kernel, bandwidth
+        For the long-run variances. The default is 4 (T / 100)^(1/4) lags; zero assumes that there
+        is no serial correlation.
+    prewhiten : bool, optional
+        Take out an AR(1) first. The default does so unless a bandwidth is given.
+    moments : {"finite", "asymptotic"}
+        Standardize by the moments at each entity's own T, or by their limits.
+    dof_correction : bool
+        Divide variances by T less the number of terms; it goes with the asymptotic moments.
+
+    Returns
+    -------
+    PanelTestResult
+        The standardized statistic, which rejects when large; the mean KPSS is ``details["lm"]``.
+
+    References
+    ----------
+    Hadri (2000), Econometrics Journal 3. Hadri and Larsson (2005), Econometrics Journal 8.
+    """
+    request = Request(y, data, Options(**shared))
+    check_choice("trend", request.options.trend, ("c", "ct"))
+    check_choice("moments", moments, ("finite", "asymptotic"))
+    check_flag("robust", robust)
+    check_flag("dof_correction", dof_correction)
+    if dof_correction and moments == "finite":
+        raise ValueError("dof_correction needs moments='asymptotic'.")
+    statistic = Hadri(
+        long_run=long_run(kernel, bandwidth, bandwidth is None if prewhiten is None else prewhiten),
+        robust=robust,
+        moments=moments,
+        dof_correction=dof_correction,
+        **request.common,
+    )
+    return run(statistic, request)
+
+
+@shares_options()
+def harris_leybourne_mccabe(
+    y: Any,
+    data: Any = None,
+    *,
+    k: int | None = None,
+    kernel: Kernel = "bartlett",
+    bandwidth: Bandwidth | None = None,
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """A test of stationarity that allows any dependence between entities, on a balanced panel.
+
+    Parameters
+    ----------
+    k : int, optional
+        The lag of the autocovariances; by default sqrt(3 T), rounded up.
+    kernel, bandwidth
+        For the long-run variances. The default is 12 (T / 100)^(1/4) lags, rounded up.
+
+    References
+    ----------
+    Harris, Leybourne and McCabe (2005), Journal of Business and Economic Statistics 23.
+    """
+    if k is not None:
+        check_count("k", k, 1)
+    request = Request(y, data, Options(**shared))
+    variance = long_run(kernel, bandwidth)
+    return run(HarrisLeybourneMcCabe(long_run=variance, k=k, **request.common), request)
