@@ -2,9 +2,9 @@ import argparse
 
 from tabulate import tabulate
 
-from tests.benchmarks import autoregression
+from tests.benchmarks import autoregression, unit_root
 
-GROUPS = {"autoregression": autoregression}
+GROUPS = {"autoregression": autoregression, "unit_root": unit_root}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()

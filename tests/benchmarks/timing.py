@@ -2,6 +2,8 @@
 
 import multiprocessing
 import resource
+import shutil
+import subprocess
 import sys
 import time
 
@@ -26,6 +28,24 @@ def in_new_process(function, *arguments):
     """The function's result, and the peak megabytes of a process with empty caches that ran it."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(_measured, (function, arguments))
+
+
+def r_time(frame, code, repeats=3):
+    """R's best time from the long frame, through a pdata.frame `p`, to `code`; None without plm."""
+    if not shutil.which("Rscript"):
+        return None
+    script = f"""
+        suppressMessages(library(plm)); d <- read.csv(file("stdin"))
+        once <- function() {{ p <- pdata.frame(d, index = c("id", "year"));
+                               suppressWarnings({code}) }}
+        cat(min(sapply(1:{repeats}, function(i) system.time(once())[["elapsed"]])))"""
+    done = subprocess.run(
+        ["Rscript", "-e", script], input=frame.to_csv(index=False), text=True, capture_output=True
+    )
+    if done.returncode:
+        print(done.stderr, file=sys.stderr)
+        return None
+    return float(done.stdout)
 
 
 def row(task, seconds, peer=None, peer_seconds=None, megabytes=None):

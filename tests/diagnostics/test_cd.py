@@ -3,8 +3,8 @@ import pytest
 
 import panelmue as pm
 from panelmue.diagnostics import pesaran_cd
-from panelmue.diagnostics.dependence import cd_test
 from panelmue.numerics import correlation
+from panelmue.report.dependence import cd_test
 from tests.panels import model, ragged
 from tests.reference import figures, shared_data
 

@@ -1,0 +1,156 @@
+"""The four null distributions, and what is built on them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import kstest
+
+import panelmue as pm
+from panelmue import unitroot
+from panelmue.distributions import ar_cdf, nulls
+from panelmue.distributions.resampling import Replications
+from tests.panels import ar_panels
+from tests.studies import unit_root as study
+from tests.unitroot.test_input import BALANCED, UNBALANCED, values
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in study.TESTS if " " not in name and name not in study.RESAMPLED]
+)
+def test_size_and_some_power_in_a_small_panel(name):
+    for row in study.cell(name, "c", 10, 30, 1000):
+        assert 0.025 < row["size"] < 0.08, row
+        assert row["power"] > row["size"] or row["test"] == "phillips_sul G_H", row
+
+
+def test_a_simulated_pvalue_agrees_with_the_exact_law():
+    y = ar_panels(np.random.default_rng(1), 1, 150, 8, 0.985)[0].T
+    test = unitroot.harris_tzavalis(y)
+    assert 0.01 < test.pvalue < 0.99
+    assert test.pvalue == pytest.approx(ar_cdf(test.details["rho"], 1, 150, 8), abs=0.02)
+
+
+@pytest.mark.parametrize(("function", "late"), [("llc", 12), ("cips", 0)])
+def test_shortcuts_agree_with_simulating_whole_panels(function, late):
+    y = study.panels(np.random.default_rng(0), 1, 16, 36, 1.0, "independent")[0]
+    y[:5, :late] = np.nan
+    statistic, spans = study.as_called(function, y)
+    law = statistic.simulate(spans, study.default_draws(statistic, spans))["value"]
+    draws = nulls.draw_statistics(statistic, spans, None, Replications(2000, 1))[:, 0]
+    assert kstest(law.score(draws), "norm").statistic < 0.045
+
+
+def test_pvalues_are_not_clipped_and_match_the_critical_values(rates):
+    rng = np.random.default_rng(0)
+    strong, stronger = (unitroot.ips(ar_panels(rng, 1, 20, 44, rho)[0].T) for rho in (0.7, 0.3))
+    assert 0 < stronger.pvalue < strong.pvalue < 1e-6
+    for inference in ("simulated", "asymptotic", "bootstrap"):
+        for test in unitroot.fisher(
+            rates, inference=inference, lags=3, trend="ct", reps=199
+        ).values():
+            right = test.name.endswith(("P", "Pm"))
+            for level, bound in test.critical_values.items():
+                assert (test.pvalue < float(level[:-1]) / 100) == (
+                    (test.statistic > bound) == right
+                )
+
+
+@pytest.mark.parametrize("name", [*UNBALANCED[:-1], *BALANCED])
+def test_every_test_takes_every_inference(walks, name):
+    function = getattr(unitroot, name)
+    results = [
+        values(function(walks.T, inference=mode, reps=99)) for mode in ("bootstrap", "subsample")
+    ]
+    np.testing.assert_array_equal(results[0][:, 0], results[1][:, 0])
+    assert all(((each[:, 1] > 0) & (each[:, 1] <= 1)).all() for each in results)
+
+
+def test_draws_depend_on_the_seed_alone(rates):
+    def bound(**options):
+        return unitroot.ips(rates, inference="bootstrap", reps=199, **options).critical_values["5%"]
+
+    assert bound() == bound(n_jobs=2) != bound(rng=1)
+
+
+@pytest.mark.parametrize("late", [0, 10])
+def test_the_bootstrap_keeps_dependence(late):
+    y = study.panels(np.random.default_rng(0), 1, 20, 50, 1.0, "factor")[0]
+    y[:7, :late] = np.nan
+    simulated, bootstrap = (
+        unitroot.ips(y.T, inference=mode) for mode in ("simulated", "bootstrap")
+    )
+    assert bootstrap.critical_values["5%"] < 2 * simulated.critical_values["5%"]
+
+
+def test_subsamples_are_the_statistic_on_each_block(walks):
+    test = unitroot.llc(walks.T, lags=1, inference="subsample", block_length=20)
+    blocks = [unitroot.llc(walks.T[t : t + 20], lags=1, inference="asymptotic") for t in range(21)]
+    assert test.pvalue == (1 + sum(block.statistic <= test.statistic for block in blocks)) / 22
+
+
+def test_llcs_published_adjustments_belong_to_the_papers_convention():
+    y = study.panels(np.random.default_rng(0), 500, 20, 50, 1.0, "independent")
+    statistic, spans = study.as_called("llc", y[0], lags=1)
+    ours, theirs = (
+        np.mean(each.evaluate(y, spans)["value"] < -1.645)
+        for each in (statistic, replace(statistic, convention="plm"))
+    )
+    assert ours < 0.06
+    assert theirs > 0.14
+
+
+def test_size_with_breaks():
+    y = study.panels(np.random.default_rng(0), 1000, 10, 40, 1.0, "independent")
+    y[..., 15:] += 20
+    rates = study.rejections(*study.as_called("fisher", y[0], breaks=15, lags=0), y, "simulated")
+    assert all(0.03 < rate < 0.07 for both in rates.values() for rate in both)
+
+
+@pytest.mark.parametrize("common_test", ["corrected", "filtered"])
+def test_panic_counts_factors_and_trends(common_test):
+    rng = np.random.default_rng(0)
+    factors = ar_panels(rng, 1, 3, 149, [1.0, 0.2, 0.2])[0]
+    y = rng.normal(size=(30, 3)) @ factors + ar_panels(rng, 1, 30, 149, 0.5)[0] / 2
+    result = unitroot.panic(y.T, common_test=common_test, inference="asymptotic")
+    assert (result["common"].details["n_factors"], result["common"].details["n_trends"]) == (3, 1)
+    assert result["idiosyncratic"].pvalue < 0.001
+
+
+@pytest.mark.parametrize("count", [0, 1, 3])
+def test_select_factors(count):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(100, count)) @ rng.normal(size=(count, 60)) + rng.normal(size=(100, 60))
+    chosen = pm.diagnostics.select_factors(x)
+    assert chosen.n_factors == count
+    assert (chosen.selected[["icp1", "er", "gr", "bic3"]] == count).all()
+    assert f"icp2 chooses {count}" in str(chosen)
+
+
+@pytest.mark.parametrize("control", ["fdr", "fwer"])
+def test_stationary_entities_are_found(control):
+    y = ar_panels(np.random.default_rng(0), 1, 12, 100, [0.3] * 4 + [1.0] * 8, (0.5, 2))[0]
+    found = unitroot.stationary_entities(y.T, control=control, reps=499)
+    assert found.stationary == [0, 1, 2, 3]
+    assert (found.individual["pvalue_adjusted"] >= found.individual["pvalue"] - 0.01).all()
+    assert "4 of 12 reject" in str(found)
+
+
+def test_battery(rates):
+    table = unitroot.battery(rates, reps=199)
+    assert table["cips"].pvalue == unitroot.cips(rates, reps=199).pvalue
+    assert "finds dependence, so rely on cips" in " ".join(str(table).split())
+    y = study.panels(np.random.default_rng(0), 1, 8, 40, 1.0, "independent")[0]
+    y[0, :5] = np.nan
+    text = " ".join(str(unitroot.battery(y.T, inference="asymptotic")).split())
+    assert "finds no dependence, so llc" in text
+    assert "Not run: phillips_sul, moon_perron, panic" in text
+
+
+def test_the_unit_root_test_of_an_autoregression(ppp):
+    pemu = ppp.fit("pemu")
+    assert pemu.test_unit_root().pvalue == pytest.approx(ar_cdf(pemu.rho_uncorrected, 1, 20, 44))
+    assert ppp.fit("pols").test_unit_root().pvalue == pemu.test_unit_root().pvalue
+    for method in ("pfgmu", "mue"):
+        fit = ppp.fit(method)
+        assert 2 * fit.test_unit_root().pvalue == pytest.approx(fit.t_test("q.L1 = 1").pvalue)

@@ -1,0 +1,35 @@
+"""The Monte Carlo tables of the manual, held to their targets."""
+
+import numpy as np
+import pytest
+
+from panelmue import unitroot
+from tests.panels import ar_panels
+from tests.studies import unit_root as study
+
+pytestmark = pytest.mark.slow
+
+
+def test_every_default_pvalue_has_the_right_size():
+    assert study.size_and_power()["size"].between(0.03, 0.07).all()
+    assert study.bootstrapped()["size"].between(0.03, 0.07).all()
+
+
+def test_the_bootstrap_under_a_common_factor():
+    assert study.common_factor()["size"].between(0.03, 0.08).all()
+
+
+def test_sizes_of_the_papers():
+    orthogonal = study.phillips_sul_table_6().query("test != 'IPS'")
+    assert (orthogonal["size"] - 0.05).abs().le((orthogonal["paper"] - 0.05).abs() + 0.02).all()
+    assert study.kuo_lee_table_2().eval("abs(size - paper)").max() < 0.03
+
+
+@pytest.mark.parametrize("control", ["fdr", "fwer"])
+def test_error_rates_of_stationary_entities_under_dependence(control):
+    reps, shares = 300, []
+    for y in ar_panels(np.random.default_rng(0), reps, 10, 50, [0.3] * 3 + [1.0] * 7, (0.5, 3)):
+        found = np.array(unitroot.stationary_entities(y.T, control=control, reps=199).stationary)
+        false = (found >= 3).sum()
+        shares.append(false / max(len(found), 1) if control == "fdr" else false > 0)
+    assert np.mean(shares) < 0.05 + 2 * np.sqrt(0.05 * 0.95 / reps)
