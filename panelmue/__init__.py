@@ -11,9 +11,12 @@ from panelmue.exceptions import (
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.compare import compare
+from panelmue.models.dynamic import DynamicResults
 from panelmue.models.estimate import Estimate
 from panelmue.models.model import PanelModel
 from panelmue.models.results import PanelResults
+from panelmue.models.sur.model import PanelSUR
+from panelmue.models.sur.results import PanelSURResults
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 
 __version__ = "0.1.0"
@@ -21,12 +24,15 @@ __version__ = "0.1.0"
 __all__ = [
     "ConvergenceWarning",
     "DroppedEntityWarning",
+    "DynamicResults",
     "Estimate",
     "PanelAR",
     "PanelARResults",
     "PanelDataError",
     "PanelModel",
     "PanelResults",
+    "PanelSUR",
+    "PanelSURResults",
     "PanelTestFamily",
     "PanelTestResult",
     "PanelWarning",

@@ -90,6 +90,11 @@ class Sample:
         selection.require_entities(1 + self.time_effects)
         return replace(self, _selection=selection)
 
+    def drop_short(self, minimum: int) -> "Sample":
+        """The sample without the entities that have fewer than `minimum` rows."""
+        reason = f"too short: fewer than {minimum} usable periods"
+        return self.drop(self._effects.counts < minimum, reason)
+
     def to_series(self, values: Array, name: Hashable = None) -> pd.Series:
         """The regression rows of an (N, T) array, with an (entity, time) index."""
         index = long_index(self.entities, self._panel.calendar, self.rows)

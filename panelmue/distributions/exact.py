@@ -40,7 +40,7 @@ class ExactLaw:
             return ndtri(np.clip(probability, 1e-12, 1 - 1e-12)) - target
 
         target = ndtri(p)
-        centre, spread = self.normal_approximation(rho)
+        centre, spread = self._normal_approximation(rho)
         return increasing_root(excess, centre + target * spread, spread, (rho, target))
 
     def curve(self, p: float) -> Curve:
@@ -52,7 +52,7 @@ class ExactLaw:
         below = float(x >= -1) if rho == -1 else float(self.cdf(np.array([x]), np.array([rho]))[0])
         return below, 1 - below
 
-    def normal_approximation(self, rho: Array) -> tuple[Array, Array]:
+    def _normal_approximation(self, rho: Array) -> tuple[Array, Array]:
         """Rough centre and spread of the estimate; the mean of the form is linear in x."""
         mean, spread = mean_and_spread(*self._form(rho, rho))
         slope = mean - mean_and_spread(*self._form(rho + 1, rho))[0]

@@ -1,6 +1,6 @@
 """Estimates, intervals and p-values for rho from the law of a biased statistic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -88,30 +88,36 @@ class BootstrapLaw:
     draws: Array
 
     @classmethod
+    def from_draws(cls, reference: ExactLaw, draws: Mapping[float, Array]) -> "BootstrapLaw":
+        """From the estimator's draws at each of a few roots."""
+        roots = np.array(sorted(draws))
+        centre, spread = _yardstick(reference, roots[:, None])
+        return cls(
+            reference, roots, np.sort((np.array([draws[rho] for rho in roots]) - centre) / spread)
+        )
+
+    @classmethod
     def around(
-        cls, statistic: float, reference: ExactLaw, simulate: Callable[[float], Array]
+        cls, statistic: float, reference: ExactLaw, simulate: Callable[[float], Array], start: float
     ) -> "BootstrapLaw":
-        """Simulate at the estimate, then at the ends of the 95% interval that this gives."""
-        highest = 0.999 if reference.design.trend == "n" else 1.0
+        """Simulate at `start`, then at the ends of the 95% interval that this gives."""
         draws: dict[float, Array] = {}
 
         def including(*roots: float) -> BootstrapLaw:
-            for rho in np.clip(roots, -0.99, highest).tolist():
+            for rho in simulable(np.array(roots), reference).tolist():
                 if rho not in draws:
-                    centre, spread = _yardstick(reference, rho)
-                    draws[rho] = np.sort((simulate(rho) - centre) / spread)
-            order = sorted(draws)
-            return cls(reference, np.array(order), np.array([draws[rho] for rho in order]))
+                    draws[rho] = simulate(rho)
+            return cls.from_draws(reference, draws)
 
-        first = including(Inversion(statistic, reference).estimate)
+        first = including(start)
         return including(*Inversion(statistic, first).interval(0.05))
 
     def curve(self, p: float) -> Curve:
         reps = self.draws.shape[1]
         if min(p, 1 - p) * (reps + 1) < 1 - 1e-9:
             raise ValueError(f"{reps} replications cannot give the {p:g} quantile; raise reps.")
-        rho = self.reference.curve(0.5).rho
-        centre, spread = _yardstick(self.reference, rho)
+        middle, low, high = (self.reference.curve(each) for each in (0.5, 0.025, 0.975))
+        rho, centre, spread = middle.rho, middle.values, high.values - low.values
         quantiles = np.quantile(self.draws, p, axis=1, method="weibull")
         return Curve(rho, centre + spread * np.interp(rho, self.roots, quantiles))
 
@@ -120,8 +126,15 @@ class BootstrapLaw:
         centre, spread = _yardstick(self.reference, rho)
         draws = centre + spread * (np.array(weights) @ self.draws)
         ranks = np.arange(1, len(draws) + 1) / (len(draws) + 1)
-        below = float(np.interp(x, draws, ranks))
-        return below, 1 - below
+        # Past the last draw, the tail goes on as a normal one with the draws' spread.
+        beyond = (x - np.clip(x, draws[0], draws[-1])) / max(draws.std(), 1e-300)
+        score = ndtri(np.interp(x, draws, ranks)) + beyond
+        return float(ndtr(score)), float(ndtr(-score))
+
+
+def simulable(rho: Array, reference: ExactLaw) -> Array:
+    """Roots moved off the points where the law collapses."""
+    return np.clip(rho, -0.99, 0.999 if reference.design.trend == "n" else 1.0)
 
 
 def _yardstick(law: ExactLaw, rho: float | Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from panelmue.distributions.laws import Draws, NullLaw, Quantiles
-from panelmue.distributions.resampling import Replications
+from panelmue.distributions.resampling import Replications, deal
 from panelmue.distributions.statistic import Sampler, Separable, Statistic
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
@@ -21,8 +21,6 @@ WORKSPACE = 4
 DEALT = 19_999
 # Cells simulated for a pool of entities, unless that would be too few whole panels.
 _POOL_CELLS, _MIN_PANELS, _MAX_PANELS = 4_000_000, 150, 4000
-# Past this many entities of one kind, their sum is normal enough to be rescaled.
-_MAX_SUMMED = 100
 
 
 @dataclass(frozen=True)
@@ -83,11 +81,7 @@ def simulate_entities(
         one, count = spans.take(first[kind : kind + 1]), int(counts[kind])
         draws = replace(replications, reps=panels * count, entropy=int(rng.integers(2**63)))
         pool = draws.run(partial(_pool, statistic, one), WORKSPACE * one.periods)[:, 0]
-        centre, summed = pool.mean(axis=0), min(count, _MAX_SUMMED)
-        pool = (pool - centre) * np.sqrt(count / summed)
-        totals += count * centre
-        for _ in range(summed):
-            totals += pool[rng.integers(len(pool), size=len(totals))]
+        totals += deal(pool, count, replications.reps, rng)
     means = dict(zip(statistic.averaged, totals.T / n_entities, strict=True))
     return summarized(statistic, statistic.stack(statistic.combine(means, n_entities)))
 

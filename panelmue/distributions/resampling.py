@@ -15,6 +15,8 @@ RandomSource = int | np.random.SeedSequence | np.random.Generator | None
 Task = Callable[[np.random.Generator, int], Array]
 
 _CHUNK_CELLS = 250_000
+# Past this many entities of one kind, their sum is normal enough to be rescaled.
+_MAX_SUMMED = 100
 
 
 def entropy_of(rng: RandomSource) -> int:
@@ -22,6 +24,15 @@ def entropy_of(rng: RandomSource) -> int:
     if not isinstance(rng, Integral | np.random.SeedSequence | np.random.Generator | None):
         raise ValueError(f"rng must be an integer seed or a numpy Generator; got {rng!r}.")
     return int(np.random.default_rng(0 if rng is None else rng).integers(2**63))
+
+
+def deal(pool: Array, count: int, reps: int, rng: np.random.Generator) -> Array:
+    """Sums (reps, m) of `count` entities drawn from a pool (M, m)."""
+    centre, summed = pool.mean(axis=0), min(count, _MAX_SUMMED)
+    pool, totals = (pool - centre) * np.sqrt(count / summed), np.tile(count * centre, (reps, 1))
+    for _ in range(summed):
+        totals += pool[rng.integers(len(pool), size=reps)]
+    return totals
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, autoregress_lags, cumulate
+from panelmue.numerics.arrays import Array, autoregress, cumulate
+from panelmue.numerics.autoregression import shrink_roots
 from panelmue.numerics.lag_regression import Criterion, LagRegression
 from panelmue.numerics.spans import Spans
 
@@ -48,7 +49,7 @@ class Sieve:
         regression = LagRegression(series, [], [], [series], spans.length, spans.lags)
         coefficients, resid = regression.solve(regression.choose(criterion))
         resid = (resid - resid.sum(axis=-1, keepdims=True) / spans.length[:, None]) * spans.own_rows
-        return cls(_stationary(coefficients), resid, spans, integrate, resample)
+        return cls(shrink_roots(coefficients, 0.98), resid, spans, integrate, resample)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         spans, burn = self.spans, _BURN_IN * bool(self.coefficients.any())
@@ -67,17 +68,6 @@ class Sieve:
                 0,
             )
         if self.coefficients.any():
-            shocks = autoregress_lags(shocks, self.coefficients)
+            shocks = autoregress(shocks, self.coefficients)
         series = spans.unpack(shocks[..., burn:])
         return cumulate(series) if self.integrate else series
-
-
-def _stationary(coefficients: Array) -> Array:
-    """Shrink any autoregression whose largest root exceeds 0.98 until it equals that."""
-    order = coefficients.shape[-1]
-    if not order:
-        return coefficients
-    companion = np.tile(np.eye(order, k=-1), (len(coefficients), 1, 1))
-    companion[:, 0] = coefficients
-    largest = np.abs(np.linalg.eigvals(companion)).max(axis=-1, keepdims=True)
-    return coefficients * (0.98 / np.maximum(largest, 0.98)) ** np.arange(1, order + 1)

@@ -22,7 +22,7 @@ class Restrictions:
     params: Array
     cov: Array
     df: float | None
-    inversions: Mapping[int, Inversion]
+    inversions: Mapping[tuple[int, ...], Inversion]
 
     @staticmethod
     def parse(hypothesis: Any, names: list[str]) -> tuple[Array, Array]:
@@ -36,12 +36,13 @@ class Restrictions:
         return constraint.coefs, constraint.constants.ravel()
 
     def inverted(self) -> dict[int, tuple[Inversion, float]]:
-        """The rows that restrict one inverted coefficient alone, with its multiplier."""
-        return {
-            row: (self.inversions[int(weights.nonzero()[0][0])], float(weights.sum()))
-            for row, weights in enumerate(self.matrix)
-            if np.count_nonzero(weights) == 1 and weights.nonzero()[0][0] in self.inversions
-        }
+        """The rows that restrict an inverted sum of coefficients alone, with its multiplier."""
+        found = {}
+        for row, weights in enumerate(self.matrix):
+            used = np.flatnonzero(weights)
+            if (key := tuple(used.tolist())) in self.inversions and not np.ptp(weights[used]):
+                found[row] = self.inversions[key], float(weights[used[0]])
+        return found
 
     def t_test(self) -> ContrastResults:
         """Each restriction on its own."""

@@ -17,7 +17,7 @@ from panelmue.data.series import apply_exog, read_series
 from panelmue.exceptions import ConvergenceWarning, PanelDataError, warn
 from panelmue.models.estimate import Estimate
 from panelmue.models.results import PanelResults
-from panelmue.numerics.arrays import N_TERMS, Array, Trend, shift
+from panelmue.numerics.arrays import N_TERMS, Array, Mask, Trend, shift
 
 
 @dataclass(frozen=True)
@@ -148,6 +148,13 @@ class PanelModel:
             warn(f"The iteration for {results.method} did not converge.", ConvergenceWarning)
         return results
 
+    def _cells(self, rows: Mask) -> Mask:
+        """The observations of y that these regression rows use, lags included."""
+        used = rows.copy()
+        for k in range(1, self.lags + 1):
+            used[:, :-k] |= rows[:, k:]
+        return used
+
     def _stack(self, panel: Panel) -> Array:
         """The regressors and then the dependent variable, (K + 1, N, T)."""
         own = [shift(panel.y, k) for k in range(1, self.lags + 1)]
@@ -165,11 +172,10 @@ class PanelModel:
 
     def _screen(self, selection: Selection, stack: Array) -> Selection:
         """Leave out the entities that this model can learn nothing from."""
-        used = selection.rows.copy()
-        for k in range(1, self.lags + 1):
-            used[:, :-k] |= selection.rows[:, k:]
         selection = selection.drop_short(N_TERMS[self.trend] + 1)
-        return selection.drop_deterministic(np.where(used, stack[-1], np.nan))
+        return selection.drop_deterministic(
+            np.where(self._cells(selection.rows), stack[-1], np.nan)
+        )
 
     def _with_rows(self, data: Any) -> tuple[Array, Layout]:
         """The stack with new rows of data in place of, or after, the model's own."""

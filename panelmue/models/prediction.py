@@ -3,10 +3,10 @@
 import numpy as np
 
 from panelmue.data.sample import Sample
-from panelmue.numerics.arrays import N_TERMS, Array, Mask, ratio
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, ratio
 
 
-def line_weights(rows: Mask, n_terms: int, time: Array) -> tuple[Array, Array, Array]:
+def line_weights(rows: Mask, n_terms: int | Integers, time: Array) -> tuple[Array, Array, Array]:
     """Least squares of each entity on a level and a slope, for evaluation at `time` (N, h).
 
     Returns the weights (N, T) that give the level, those that give the slope, and `time` about

@@ -60,11 +60,11 @@ class PanelResults(Printable):
         self.n_missing = int(sample._panel.missing.sum())
         self.dropped_entities: dict[Hashable, str] = dict(sample._selection.dropped)
         self.converged, self.use_t = bool(estimate.converged), estimate.df is not None
-        self._names = list(sample.names)
+        self._names = self._labels()
         self._params = _checked("params", estimate.params, (len(self._names),))
         self._slopes = self._params
         if estimate.entity_params is not None:
-            shape = (self.n_entities, len(self._names))
+            shape = (self.n_entities, len(sample.names))
             self._slopes = _checked("entity_params", estimate.entity_params, shape)
         resid = sample.y - self._fit_of(sample.x) if estimate.resid is None else estimate.resid
         self._resid = _checked("resid", np.where(sample.rows, resid, 0), sample.rows.shape)
@@ -81,12 +81,12 @@ class PanelResults(Printable):
         """Coefficients by entity, for models that have them."""
         if self._slopes.ndim == 1:
             raise AttributeError(f"{self.method} pools the entities: it has no entity_params.")
-        return pd.DataFrame(self._slopes, self.sample.entities, self._names, copy=True)
+        return pd.DataFrame(self._slopes, self.sample.entities, list(self.sample.names), copy=True)
 
     @property
     def bse(self) -> pd.Series:
         """Standard errors."""
-        return pd.Series(np.sqrt(np.diag(self._cov)), self._names)
+        return pd.Series(self._errors, self._names, copy=True)
 
     @property
     def tvalues(self) -> pd.Series:
@@ -97,7 +97,7 @@ class PanelResults(Printable):
     def pvalues(self) -> pd.Series:
         """Two-sided p-values for a coefficient of zero, in agreement with `conf_int`."""
         values = 2 * stdtr(self._df, -np.abs(self.tvalues.to_numpy()))
-        for position, inversion in self._inversions.items():
+        for position, inversion in self._inverted_params.items():
             values[position] = inversion.pvalue(0.0)
         return pd.Series(values, self._names)
 
@@ -172,9 +172,23 @@ class PanelResults(Printable):
         return summarize(blocks, self._notes(alpha))
 
     @property
-    def _inversions(self) -> Mapping[int, Inversion]:
-        """The coefficients whose intervals come from inverting a law, by position."""
+    def _inversions(self) -> Mapping[tuple[int, ...], Inversion]:
+        """The sums of coefficients whose intervals come from inverting a law, by positions."""
         return {}
+
+    @property
+    def _inverted_params(self) -> dict[int, Inversion]:
+        return {key[0]: inversion for key, inversion in self._inversions.items() if len(key) == 1}
+
+    @property
+    def _errors(self) -> Array:
+        return np.sqrt(np.diag(self._cov))
+
+    def _labels(self) -> list[str]:
+        return list(self.sample.names)
+
+    def _critical(self, alpha: float) -> float:
+        return float(stdtrit(self._df, 1 - alpha / 2))
 
     @property
     def _centred_by_period(self) -> bool:
@@ -216,10 +230,10 @@ class PanelResults(Printable):
     def _bounds(self, alpha: float) -> Array:
         check_alpha(alpha)
         bounds = np.empty((len(self._names), 2))
-        if len(self._inversions) < len(bounds):
-            half = stdtrit(self._df, 1 - alpha / 2) * np.sqrt(np.diag(self._cov))
+        if len(self._inverted_params) < len(bounds):
+            half = self._critical(alpha) * self._errors
             bounds = np.column_stack([self._params - half, self._params + half])
-        for position, inversion in self._inversions.items():
+        for position, inversion in self._inverted_params.items():
             bounds[position] = inversion.interval(alpha)
         return bounds
 

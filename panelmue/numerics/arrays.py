@@ -71,11 +71,6 @@ def longest_run(rows: Mask) -> Mask:
     return (position > end - length) & (position <= end)
 
 
-def autoregress(shocks: Array, rho: float | Array) -> Array:
-    """Run y[t] = rho * y[t - 1] + shocks[t] from zero; `rho` broadcasts over the series."""
-    return autoregress_lags(shocks, np.asarray(rho)[..., None])
-
-
 def cumulate(changes: Array) -> Array:
     """Levels that start from zero and have these changes, so one period more."""
     levels = np.zeros((*changes.shape[:-1], changes.shape[-1] + 1))
@@ -83,11 +78,17 @@ def cumulate(changes: Array) -> Array:
     return levels
 
 
-def autoregress_lags(shocks: Array, coefficients: Array) -> Array:
-    """Run an AR(p) from zero; `coefficients` (..., p) broadcast over the series."""
+def autoregress(shocks: Array, coefficients: Array, start: Array | None = None) -> Array:
+    """Run an AR(p) whose `coefficients` (..., p) broadcast over the series.
+
+    It starts from zero, unless `start` (..., m) gives the first values outright.
+    """
     out = np.moveaxis(shocks, -1, 0).copy()
-    weights = np.moveaxis(coefficients, -1, 0).copy()
-    for t in range(1, len(out)):
+    weights, given = np.moveaxis(coefficients, -1, 0).copy(), 0
+    if start is not None:
+        given = start.shape[-1]
+        out[:given] = np.moveaxis(start, -1, 0)
+    for t in range(given, len(out)):
         for j in range(min(t, len(weights))):
             out[t] += weights[j] * out[t - 1 - j]
     return np.ascontiguousarray(np.moveaxis(out, 0, -1))

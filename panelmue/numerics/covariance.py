@@ -7,13 +7,14 @@ import numpy as np
 
 from panelmue.numerics.arrays import (
     Array,
+    Integers,
     Mask,
-    cross_products,
     entity_cross_products,
     sum_squares,
 )
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import FactorMethod, fit_factors
+from panelmue.numerics.least_squares import scaled_inverse
 
 ErrorCov = Literal["factor", "sample", "diagonal"]
 
@@ -34,12 +35,37 @@ class FactorCovariance:
         identity = np.eye(self.variances.shape[-1])
         return self.loadings @ self.loadings.mT + self.variances[..., None] * identity
 
+    def inverse(self) -> Array:
+        """The inverse N x N matrices, by the Woodbury identity."""
+        weighted = self.loadings / self.variances[..., None]
+        inner = np.linalg.inv(weighted.mT @ self.loadings + np.eye(weighted.shape[-1]))
+        return (
+            np.eye(weighted.shape[-2]) / self.variances[..., None] - weighted @ inner @ weighted.mT
+        )
+
+    def distance(self, x: Array) -> Array:
+        """x' V^-1 x for vectors (B, N)."""
+        effects = Effects.build(np.ones((x.shape[-1], 1), dtype=bool), "n")
+        return self.gls_moments(x[:, None, :, None], effects)[:, 0, 0]
+
+    def squared_correlation(self) -> "FactorCovariance":
+        """The correlations, squared entry by entry; the factors' products are its factors."""
+        unit = self.loadings / np.sqrt(self.variances + sum_squares(self.loadings))[..., None]
+        products = (unit[..., :, None] * unit[..., None, :]).reshape(
+            *unit.shape[:-1], unit.shape[-1] ** 2
+        )
+        return FactorCovariance(1 - sum_squares(products), products)
+
+    def take(self, order: Integers) -> "FactorCovariance":
+        """The same covariance with its entities in another order."""
+        return FactorCovariance(self.variances[:, order], self.loadings[:, order])
+
     def draw(self, rng: np.random.Generator, reps: int, periods: int) -> Array:
         """Gaussian errors (reps, N, periods) with the first covariance of the batch."""
         n_entities, n_factors = self.loadings.shape[-2:]
         own = rng.standard_normal((reps, n_entities, periods))
         common = rng.standard_normal((reps, n_factors, periods))
-        return own * np.sqrt(self.variances[0])[:, None] + self.loadings[0] @ common
+        return own * np.sqrt(self.variances[0])[:, None] + _signed(self.loadings[0]) @ common
 
     def gls_moments(self, z: Array, effects: Effects, own: Array | None = None) -> Array:
         """GLS cross-products (B, p, p) of `z` (B, p, N, T), from which effects were removed.
@@ -82,6 +108,11 @@ class FactorCovariance:
         return resid + common - effects.detrend(common)
 
 
+def _signed(loadings: Array) -> Array:
+    """Loadings (N, r) whose first row is positive; a fit leaves their sign to rounding error."""
+    return np.where(loadings[0] < 0, -loadings, loadings)
+
+
 def _factor_system(loadings: Array, prior: Array, effects: Effects) -> Array:
     """Normal equations (B, rT, rT) of the factors, after each entity's terms are removed."""
     batch, _, n_factors = loadings.shape
@@ -105,6 +136,23 @@ class FullCovariance:
     def matrix(self) -> Array:
         """The N x N matrices."""
         return self.values
+
+    def inverse(self) -> Array:
+        """Their inverses."""
+        return scaled_inverse(self.values)
+
+    def distance(self, x: Array) -> Array:
+        """x' V^-1 x for vectors (B, N)."""
+        return np.vecdot(x, np.linalg.solve(self.values, x[..., None])[..., 0])
+
+    def squared_correlation(self) -> "FullCovariance":
+        """The correlations, squared entry by entry."""
+        variances = np.diagonal(self.values, axis1=-2, axis2=-1)[..., None]
+        return FullCovariance(self.values**2 / variances / variances.mT)
+
+    def take(self, order: Integers) -> "FullCovariance":
+        """The same covariance with its entities in another order."""
+        return FullCovariance(self.values[:, order[:, None], order])
 
     def draw(self, rng: np.random.Generator, reps: int, periods: int) -> Array:
         """Gaussian errors (reps, N, periods) with the first covariance of the batch."""
@@ -167,6 +215,13 @@ class CovarianceModel:
         """Number of factors that are fitted."""
         return self.n_factors if self.kind == "factor" else 0
 
+    def start_from(self, covariance: Covariance, reps: int) -> Array | None:
+        """A starting point for `reps` fits to data that were drawn from this covariance."""
+        if not isinstance(covariance, FactorCovariance) or not self.rank:
+            return None
+        state = np.concatenate([covariance.loadings, covariance.variances[..., None]], axis=-1)
+        return state.repeat(reps, axis=0)
+
     def working_cells(self, effects: Effects) -> int:
         """Size of the largest array that GLS builds for one panel, beyond the panel itself."""
         n_entities, periods = effects.rows.shape
@@ -211,7 +266,7 @@ class CovarianceModel:
 def _sample_covariance(resid: Array, effects: Effects) -> Array:
     """Second moments over the periods that all entities share."""
     shared = resid[..., effects.rows.all(axis=0)]
-    values = cross_products(shared[..., None, :]) / shared.shape[-1]
+    values = shared @ shared.mT / (shared.shape[-1] * np.mean(effects.entity_dof / effects.counts))
     if effects.time_effects:
         # Residuals sum to zero in each period. Any variance along that direction makes the
         # matrix invertible, and the period dummies take it out again.

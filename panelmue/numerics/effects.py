@@ -75,11 +75,13 @@ class Effects:
 
     def detrend(self, z: Array) -> Array:
         """Remove each entity's own terms from `z` (..., N, T), which is zero off the rows."""
-        if self.balanced:
+        if self.balanced and self.basis.shape[1] > 1:
             flat = z.reshape(-1, z.shape[-1])
-            return z - ((flat @ self.basis[0].T) @ self.basis[0]).reshape(z.shape)
+            fitted = ((flat @ self.basis[0].T) @ self.basis[0]).reshape(z.shape)
+            return np.subtract(z, fitted, out=fitted)
         for term in np.moveaxis(self.basis, 1, 0):
-            z = z - np.vecdot(z, term)[..., None] * term
+            fitted = np.vecdot(z, term)[..., None] * term
+            z = np.subtract(z, fitted, out=fitted)
         return z
 
     def remove(self, z: Array) -> Array:

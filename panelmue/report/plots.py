@@ -7,6 +7,7 @@ import pandas as pd
 
 from panelmue._options import import_extra
 from panelmue.distributions.inversion import Inversion
+from panelmue.numerics.arrays import Array
 from panelmue.report.text import percent
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def plain(label: object) -> str:
 
 def impulse_response_plot(
     response: pd.DataFrame,
-    uncorrected: pd.Series | None,
+    uncorrected: Array | None,
     half_life: float,
     name: str,
     alpha: float,
@@ -71,4 +72,30 @@ def inversion_plot(inversion: Inversion, centre: str, alpha: float, ax: "Axes | 
     axes.set(xlabel=r"True $\rho$", ylabel="Uncorrected estimate")
     axes.margins(x=0)
     axes.legend(loc="lower right", fontsize="small", framealpha=0.9, edgecolor="none")
+    return axes.figure
+
+
+def forest_plot(table: pd.DataFrame, alpha: float, ax: "Axes | None") -> Any:
+    """Half-lives with their intervals, shortest at the top; infinity stands at the edge."""
+    table = table.sort_values(["estimate", "lower"])
+    axes, finite = axes_or_new(ax, max(1.2 + 0.22 * len(table), 3)), np.isfinite(table.to_numpy())
+    largest = max(table.to_numpy()[finite].max(initial=0), 2)
+    edge, rows = 3 * largest, np.arange(len(table))
+    estimate, lower, upper = np.where(finite, table, edge).T
+    axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    axes.hlines(rows, lower, upper, color="C0", label=f"{percent(1 - alpha)} interval")
+    unbounded = ~finite[:, 2]
+    if unbounded.any():
+        axes.plot(upper[unbounded], rows[unbounded], "C0>", label="No upper bound")
+    axes.plot(estimate, rows, "ko", markersize=4, label="Half-life")
+    ticks = [
+        step * 10**power for power in range(9) for step in (1, 3) if step * 10**power <= largest
+    ]
+    labels = [*map(str, [0, *ticks]), r"$\infty$"]
+    axes.set_xticks([0, *ticks, edge], labels)
+    axes.set_yticks(rows, [plain(label) for label in table.index])
+    axes.set(xlim=(0, 1.2 * edge), ylim=(len(table) - 0.5, -0.5), xlabel="Half-life in periods")
+    axes.grid(axis="x", color="0.9")
+    axes.set_axisbelow(True)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     return axes.figure

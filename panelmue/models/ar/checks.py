@@ -17,7 +17,7 @@ from panelmue.report.text import percent
 def method_notes(estimate: AREstimate, sample: Sample, alpha: float) -> list[str]:
     """How to read the estimate."""
     if estimate.method in ("POLS", "PFGLS") and sample.trend != "n":
-        return [f"{estimate.method} is biased towards less persistence; the default fit is not."]
+        return [f"{estimate.method} is biased towards less persistence."]
     if (inversion := estimate.inversion) is None:
         return []
     source = "least squares" if estimate.method in ("PEMU", "MUE", "CCE-MUE") else "GLS"
@@ -33,9 +33,7 @@ def method_notes(estimate: AREstimate, sample: Sample, alpha: float) -> list[str
     return notes
 
 
-def dependence_left(
-    estimate: AREstimate, sample: Sample, test: PanelTestResult | None
-) -> list[str]:
+def dependence_left(estimate: AREstimate, test: PanelTestResult | None) -> list[str]:
     """Dependence in the residuals of a method that assumes there is none."""
     if test is None or test.pvalue >= 0.05:
         return []
@@ -43,11 +41,10 @@ def dependence_left(
     diagonal = isinstance(covariance, FactorCovariance) and not covariance.loadings.size
     if covariance is not None and not diagonal:
         return [f"The residual CD test finds dependence, which {estimate.method} allows for."]
-    remedy = "fgmue" if len(sample.names) > 1 else "pfgmu"
     return [
         f"Warning: the residuals show cross-section dependence (CD = {test.statistic:.2f}), which "
-        f"this fit assumes away, so its intervals are too narrow. Use method={remedy!r} with the "
-        "factor covariance."
+        f"this fit assumes away, so its intervals are too narrow. Use a GLS method, such "
+        "as 'pfgmu' or 'fgmue', with the factor covariance."
     ]
 
 
@@ -103,11 +100,11 @@ def unequal_variances(estimate: AREstimate, sample: Sample, resid: Array) -> lis
     ]
 
 
-def lags_among_regressors(sample: Sample) -> list[str]:
+def lags_among_regressors(sample: Sample, lags: int) -> list[str]:
     """A further lag of y, which the corrections would wrongly treat as exogenous."""
     return [
         f"Warning: {name} is a lag of the dependent variable. It is treated as exogenous, so its "
-        "bias is not corrected and the half-life ignores it."
-        for name, values in zip(sample.names[1:], sample._raw[1:-1], strict=True)
+        "bias is not corrected and the half-life ignores it. Use lags= instead."
+        for name, values in zip(sample.names[lags:], sample._raw[lags:-1], strict=True)
         if any(same_values(shift(sample.raw_y[:50], k), values[:50]) for k in range(2, 25))
     ]

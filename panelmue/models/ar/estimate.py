@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from panelmue.distributions.inversion import Inversion
 from panelmue.models.estimate import Estimate
-from panelmue.numerics.covariance import Covariance
+from panelmue.numerics.covariance import Covariance, CovarianceModel
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AREstimate(Estimate):
-    """An estimate whose first coefficient is rho.
+    """An estimate whose first coefficients are the lags', with the sum rho.
 
     Attributes
     ----------
@@ -17,10 +17,13 @@ class AREstimate(Estimate):
         The statistic and law behind rho, where it comes from inverting one.
     covariance : Covariance, optional
         The cross-section covariance of the errors, where the method allows for one.
+    error_model : CovarianceModel, optional
+        How that was estimated.
     averages : bool
         Whether cross-section averages were removed.
     """
 
     inversion: Inversion | None = None
     covariance: Covariance | None = None
+    error_model: CovarianceModel | None = None
     averages: bool = False

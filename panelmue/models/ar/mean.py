@@ -7,9 +7,9 @@ import numpy as np
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
 from panelmue.models.ar.correction import MeanCorrection
-from panelmue.models.ar.errors import describe_covariance, fit_for_weighting
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.settings import Settings
+from panelmue.models.errors import describe_covariance, fit_for_weighting
 from panelmue.numerics.arrays import Array, Integers, entity_cross_products, shift
 from panelmue.numerics.covariance import CovarianceFit
 from panelmue.numerics.effects import Effects
@@ -43,9 +43,7 @@ def cce_mue(sample: Sample, settings: Settings) -> AREstimate:
             "averages take the place of time effects."
         )
     minimum = sample._effects.basis.shape[1] + len(sample.names) + 3
-    sample = sample.drop(
-        sample._effects.counts < minimum, f"too short: fewer than {minimum} usable periods"
-    )
+    sample = sample.drop_short(minimum)
     if len(sample.rows) < 3:
         raise PanelDataError("Too few entities: method='cce_mue' needs at least 3.")
     effects = sample._effects.with_common(_averages(sample))

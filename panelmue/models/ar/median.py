@@ -1,6 +1,8 @@
 """Median-unbiased estimation (Phillips and Sul 2003): PEMU, PFGLS and PFGMU."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -8,60 +10,168 @@ from panelmue.data.sample import Sample
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import ExactLaw
 from panelmue.distributions.inversion import BootstrapLaw, Inversion
-from panelmue.models.ar.errors import describe_covariance, fit_for_weighting
 from panelmue.models.ar.estimate import AREstimate
-from panelmue.models.ar.iteration import GLSFit, MedianGLS, Resample, pooled_slope
+from panelmue.models.ar.higher_order import PooledLaw
+from panelmue.models.ar.iteration import GLSFit, MedianGLS, Resample
 from panelmue.models.ar.mean import weighted_moments
 from panelmue.models.ar.settings import Settings
+from panelmue.models.errors import describe_covariance, fit_for_weighting
+from panelmue.models.fitted import FittedModel, canonical_order
+from panelmue.models.lag_order import best_order
 from panelmue.numerics.arrays import Array, cross_products
+from panelmue.numerics.autoregression import ordinary, sum_form, to_sum_form
 from panelmue.numerics.covariance import Covariance
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.lag_regression import Criterion
 from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.sur import entity_resid
 
 # Far below the simulation error of any feasible number of draws.
 _BOOTSTRAP_TOL = 1e-4
 
 
+@dataclass(frozen=True)
+class _Median:
+    """The steps that the median-unbiased estimators share, on one sample in sum form."""
+
+    sample: Sample
+    settings: Settings
+
+    @cached_property
+    def z(self) -> Array:
+        return to_sum_form(self.sample._within, self.settings.lags)
+
+    @cached_property
+    def exact(self) -> ExactLaw:
+        sample = self.sample
+        return ExactLaw(Design.from_rows(sample.rows, sample.trend, sample.time_effects))
+
+    @cached_property
+    def higher(self) -> PooledLaw:
+        return PooledLaw(self.sample, self.settings.lags)
+
+    def correct(self, params: Array) -> Array:
+        """Coefficients (B, K) without their bias."""
+        if self.settings.lags == 1:
+            return self.exact.curve(0.5).first_reaching(params)
+        return np.array([self.higher.unbias(each) for each in params])
+
+    def iterate(self) -> tuple[MedianGLS, GLSFit]:
+        settings, model = self.settings, self.settings.covariance_model(self.sample)
+        maxiter = settings.maxiter if settings.iterate else None
+        gls = MedianGLS(self.sample._effects, model, self.correct, maxiter, settings.tol)
+        return gls, gls.fit(self.z[None])
+
+    def estimate(
+        self, moments: Array, covariance: Covariance | None, gls: MedianGLS | None
+    ) -> AREstimate:
+        """Invert the law of the statistic in `moments`."""
+        fit, lags, notes = solve_moments(moments), self.settings.lags, []
+        theta, statistic = self.correct(fit.params[None])[0], float(fit.params[0])
+        inversion, inference = Inversion(statistic, self.exact), "exact law"
+        if self.settings.inference == "bootstrap" or lags > 1:
+            simulate, inference = self._simulator(theta, fit.params, covariance, gls)
+            inversion = Inversion(
+                statistic, BootstrapLaw.around(statistic, self.exact, simulate, theta[0])
+            )
+        elif not self.exact.design.exact:
+            notes.append(
+                "The exact law is approximated here, because time effects meet an unbalanced "
+                "panel or gaps come in very many patterns; inference='bootstrap' does without that."
+            )
+        # An error in rho moves the other coefficients along this line.
+        line = fit.inverse[0] / fit.inverse[0, 0]
+        rest = (fit.inverse - np.outer(line, fit.inverse[0])) * fit.rss / self.sample.df_resid
+        theta = theta + line * (inversion.estimate - theta[0])
+        theta[0] = inversion.estimate
+        facts = (
+            describe_covariance(self.settings.covariance_model(self.sample)) if covariance else {}
+        )
+        return AREstimate(
+            params=ordinary(theta),
+            cov=partial(_covariance, inversion, line, rest),
+            method="PFGMU" if gls else "PEMU",
+            sample=self.sample,
+            inversion=inversion,
+            covariance=covariance,
+            settings=facts | {"Inference": inference},
+            notes=notes,
+        )
+
+    def _simulator(
+        self, theta: Array, biased: Array, covariance: Covariance | None, gls: MedianGLS | None
+    ) -> tuple[Callable[[float], Array], str]:
+        """Draws of the statistic at any rho, with the other coefficients held at `theta`."""
+        replications, sample = self.settings.replications(), self.sample
+        if covariance is None or self.settings.inference != "bootstrap":
+            return (
+                lambda rho: self.higher.draws(np.append(rho, theta[1:]), replications),
+                f"simulated ({replications.reps})",
+            )
+        order = canonical_order(self.z)
+        effects = Effects.build(sample.rows[order], sample.trend, sample.time_effects)
+        cells = self.z.size // 2
+        if gls:
+            # With several lags, each draw takes the sample's own correction.
+            shifted = partial(np.add, theta - biased)
+            correct = self.exact.curve(0.5).first_reaching if len(theta) == 1 else shifted
+            gls = replace(gls, effects=effects, correct=correct, tol=max(gls.tol, _BOOTSTRAP_TOL))
+            cells += gls.model.working_cells(effects)
+
+        def simulate(rho: float) -> Array:
+            truth = FittedModel(
+                effects, covariance.take(order), np.append(rho, theta[1:]), len(theta)
+            )
+            return replications.run(Resample(truth, gls), cells)
+
+        return simulate, f"bootstrap ({replications.reps})"
+
+
+def _covariance(inversion: Inversion, line: Array, rest: Array) -> Array:
+    """Covariance of the ordinary coefficients."""
+    back = np.linalg.inv(sum_form(len(line), len(line)))
+    return back @ (np.outer(line, line) * inversion.covariance() + rest) @ back.T
+
+
+def _weighted(sample: Sample, settings: Settings) -> _Median:
+    return _Median(fit_for_weighting(sample, settings.covariance_model(sample)), settings)
+
+
 def pemu(sample: Sample, settings: Settings) -> AREstimate:
     """Invert the law of pooled least squares."""
     if settings.inference == "exact":
-        return _inverted(sample, _least_squares_inversion(sample), "PEMU")
-    model = settings.covariance_model(sample)
-    sample = fit_for_weighting(sample, model)
-    inversion = _least_squares_inversion(sample)
-    resid = sample.y - inversion.estimate * sample.x[..., 0]
-    errors = model.fit(resid[None], sample._effects, settings.tol)
-    inversion = _bootstrapped(inversion, sample, errors.covariance, None, settings)
+        steps = _Median(sample, settings)
+        return steps.estimate(cross_products(steps.z), None, None)
+    steps = _weighted(sample, settings)
+    moments, model = cross_products(steps.z), settings.covariance_model(steps.sample)
+    resid = entity_resid(steps.z[None], steps.correct(solve_moments(moments[None]).params)[:, None])
+    errors = model.fit(resid, steps.sample._effects, settings.tol)
     return replace(
-        _inverted(sample, inversion, "PEMU", describe_covariance(model)),
-        covariance=errors.covariance,
-        converged=bool(errors.converged[0]),
+        steps.estimate(moments, errors.covariance, None), converged=bool(errors.converged[0])
     )
 
 
 def pfgmu(sample: Sample, settings: Settings) -> AREstimate:
     """Invert the law of GLS, re-estimating the covariance at each new estimate."""
-    sample, gls, fit = _iterate(sample, settings)
-    inversion = Inversion(float(pooled_slope(fit.moments[0])), _exact_law(sample))
-    if settings.inference == "bootstrap":
-        loose = replace(gls, tol=max(gls.tol, _BOOTSTRAP_TOL))
-        inversion = _bootstrapped(inversion, sample, fit.covariance, loose, settings)
-    facts = describe_covariance(gls.model) | {"Iterations": fit.iterations}
-    return replace(
-        _inverted(sample, inversion, "PFGMU", facts),
-        covariance=fit.covariance,
-        converged=bool(fit.converged[0]),
-    )
+    steps = _weighted(sample, settings)
+    gls, fit = steps.iterate()
+    estimate = steps.estimate(fit.moments[0], fit.covariance, gls)
+    facts = {**estimate.settings, "Iterations": fit.iterations}
+    return replace(estimate, settings=facts, converged=bool(fit.converged[0]))
 
 
 def pfgls(sample: Sample, settings: Settings) -> AREstimate:
     """Equation (10): GLS with the covariance of bias-corrected residuals, itself uncorrected."""
-    if len(sample.names) == 1:
-        sample, _, fit = _iterate(sample, settings)
-        moments, covariance, converged = fit.moments[0], fit.covariance, fit.converged[0]
+    if len(sample.names) == settings.lags:
+        steps = _weighted(sample, settings)
+        sample, fit = steps.sample, steps.iterate()[1]
+        covariance, converged = fit.covariance, fit.converged[0]
+        moments = covariance.gls_moments(sample._within[None], sample._effects)[0]
     elif settings.iterate:
         raise ValueError("iterate=True is for a model without regressors.")
     else:
-        sample, moments, errors = weighted_moments(sample, replace(settings, first_stage="mue"))
+        first = replace(settings, first_stage="mue" if settings.lags == 1 else "pols")
+        sample, moments, errors = weighted_moments(sample, first)
         covariance, converged = errors.covariance, errors.converged[0]
     solution = solve_moments(moments)
     return AREstimate(
@@ -75,60 +185,17 @@ def pfgls(sample: Sample, settings: Settings) -> AREstimate:
     )
 
 
-def _exact_law(sample: Sample) -> ExactLaw:
-    return ExactLaw(Design.from_rows(sample.rows, sample.trend, sample.time_effects))
+def choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
+    """The pooled order, from Wald statistics on GLS coefficients that are free of bias.
 
-
-def _least_squares_inversion(sample: Sample) -> Inversion:
-    return Inversion(float(pooled_slope(cross_products(sample._within))), _exact_law(sample))
-
-
-def _iterate(sample: Sample, settings: Settings) -> tuple[Sample, MedianGLS, GLSFit]:
-    sample = fit_for_weighting(sample, settings.covariance_model(sample))
-    z, median = sample._within[None], _exact_law(sample).curve(0.5)
-    maxiter = settings.maxiter if settings.iterate else None
-    gls = MedianGLS(
-        sample._effects, settings.covariance_model(sample), median, maxiter, settings.tol
-    )
-    return sample, gls, gls.fit(z)
-
-
-def _bootstrapped(
-    exact: Inversion,
-    sample: Sample,
-    covariance: Covariance,
-    gls: MedianGLS | None,
-    settings: Settings,
-) -> Inversion:
-    """The same statistic under the law that it has when the covariance must be estimated."""
-    replications, effects = settings.replications(), sample._effects
-    cells = effects.rows.size + (gls.model.working_cells(effects) if gls else 0)
-
-    def simulate(rho: float) -> Array:
-        return replications.run(Resample(effects, covariance, gls, rho), cells)
-
-    law = BootstrapLaw.around(exact.statistic, _exact_law(sample), simulate)
-    return Inversion(exact.statistic, law)
-
-
-def _inverted(
-    sample: Sample, inversion: Inversion, method: str, facts: dict[str, object] | None = None
-) -> AREstimate:
-    law, notes = inversion.law, []
-    if isinstance(law, ExactLaw) and not law.design.exact:
-        notes.append(
-            "The exact law is approximated here, because time effects meet an unbalanced panel or "
-            "gaps come in very many patterns; inference='bootstrap' does without that."
-        )
-    inference = (
-        f"bootstrap ({law.draws.shape[1]})" if isinstance(law, BootstrapLaw) else "exact law"
-    )
-    return AREstimate(
-        params=np.array([inversion.estimate]),
-        cov=inversion.covariance,
-        method=method,
-        sample=sample,
-        inversion=inversion,
-        settings=(facts or {}) | {"Inference": inference},
-        notes=notes,
-    )
+    Least squares would not do: its bias, and dependence between entities, both pass for evidence
+    of further lags.
+    """
+    pure = len(sample.names) == lags
+    estimate = pfgls(sample, Settings(method="pfgls", lags=lags))
+    form = sum_form(lags, len(sample.names))[:lags]
+    theta, cov = form @ np.asarray(estimate.params), form @ np.asarray(estimate.cov) @ form.T
+    if pure:
+        theta = PooledLaw(estimate.sample or sample, lags).unbias(theta)
+    loss = [theta[p:] @ np.linalg.solve(cov[p:, p:], theta[p:]) for p in range(1, lags + 1)]
+    return best_order(criterion, np.array(loss), sample.nobs)

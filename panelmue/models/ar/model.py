@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from panelmue._options import check_count, lists_options
+from panelmue._options import lists_options
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
@@ -15,13 +15,15 @@ from panelmue.distributions.resampling import RandomSource
 from panelmue.models.ar import instruments, mean, median, pooled
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.results import PanelARResults
-from panelmue.models.ar.settings import Correction, FirstStage, Inference, Method, Settings
+from panelmue.models.ar.settings import OPTIONS, Correction, FirstStage, Inference, Method, Settings
 from panelmue.models.estimate import Estimate
+from panelmue.models.lag_order import longest_order
 from panelmue.models.model import PanelModel
 from panelmue.numerics.arrays import Array, Trend, ratio, sum_squares
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import FactorMethod
+from panelmue.numerics.lag_regression import Criterion
 from panelmue.numerics.least_squares import CovType
 
 _ESTIMATORS: dict[str, Callable[[Sample, Settings], AREstimate]] = {
@@ -45,13 +47,16 @@ class PanelAR(PanelModel):
     ----------
     endog, exog, trend, time_effects, missing, balance, gaps, freq
         As for `PanelModel`. Regressors must be strictly exogenous.
-    lags : int
-        The order of the autoregression, which must be one.
+    lags : int or {"aic", "bic", "t-stat"}
+        The order of the autoregression, or the rule that chooses it.
+    max_lags : int, optional
+        The most that the rule may choose; by default 1 + 4 (T / 100)^(1/4).
 
     Notes
     -----
     The model is y[i, t] = a[i] + b[i] t + rho y[i, t - 1] + beta' x[i, t] + u[i, t], with rho in
-    (-1, 1] and errors that may be correlated across entities but not over time.
+    (-1, 1] and errors that may be correlated across entities but not over time. With several lags,
+    rho is the sum of their coefficients.
 
     References
     ----------
@@ -72,16 +77,13 @@ class PanelAR(PanelModel):
         *,
         trend: Trend = "c",
         time_effects: bool = False,
-        lags: int = 1,
+        lags: int | Criterion = 1,
+        max_lags: int | None = None,
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
         freq: Frequency = None,
     ) -> None:
-        check_count("lags", lags, 1)
-        if lags != 1:
-            raise ValueError(f"PanelAR fits one lag; got lags={lags}.")
-        self.lags = lags
         super().__init__(
             endog,
             exog,
@@ -92,6 +94,9 @@ class PanelAR(PanelModel):
             gaps=gaps,
             freq=freq,
         )
+        self.lags = longest_order(lags, max_lags, self._panel.y, 1)
+        if isinstance(lags, str):
+            self.lags = median.choose_order(self._sample(), self.lags, lags)
 
     def fit(
         self,
@@ -138,7 +143,7 @@ class PanelAR(PanelModel):
             For "pfgmu" and "pemu": invert the exact law for a known covariance, or the simulated
             law of the feasible estimator under the fitted model.
         reps : int, default 999
-            Bootstrap draws at each of three values of rho.
+            Draws at each of three values of rho, for the bootstrap or for several lags.
         rng : int or Generator, optional
             Their source. The default is a fixed seed.
         n_jobs : int, default 1
@@ -163,17 +168,18 @@ class PanelAR(PanelModel):
         """
         named = dict(locals())
         given = {
-            name: value
-            for name, value in named.items()
-            if value is not None and name in Settings.__dataclass_fields__
+            name: value for name, value in named.items() if value is not None and name in OPTIONS
         }
         return cast(PanelARResults, super().fit(**given, **subclass_options))
 
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
         """Run the method that the options of `fit` ask for."""
-        settings, notes = Settings.resolve(sample, options)
+        settings, notes = Settings.resolve(sample, self.lags, options)
         estimate = _ESTIMATORS[settings.method](sample, settings)
-        return replace(estimate, notes=[*notes, *estimate.notes])
+        model = (
+            settings.covariance_model(estimate.sample or sample) if estimate.covariance else None
+        )
+        return replace(estimate, notes=[*notes, *estimate.notes], error_model=model)
 
     def _screen(self, selection: Selection, stack: Array) -> Selection:
         """Also leave out series that follow an autoregression without error."""

@@ -5,10 +5,12 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_flag, check_keywords
+from panelmue._options import check_choice, check_count, check_keywords
 from panelmue.data.sample import Sample
 from panelmue.distributions.resampling import RandomSource, Replications, entropy_of
 from panelmue.exceptions import PanelDataError
+from panelmue.models.errors import ROWS_FOR_COVARIANCE, covariance_model
+from panelmue.models.fit_options import COVARIANCE, check_shared
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import CovType
@@ -18,33 +20,28 @@ Inference = Literal["exact", "bootstrap"]
 FirstStage = Literal["mue_time_effects", "mue", "pols"]
 Correction = Literal["moment", "paper"]
 
-#: The default method estimates a covariance only if the typical entity has this many rows.
-ROWS_FOR_COVARIANCE = 15
 
-_COVARIANCE = ("error_cov", "n_factors", "factor_method")
 _ITERATION = ("iterate", "maxiter", "tol")
 _BOOTSTRAP = ("reps", "rng", "n_jobs", "progress")
 _TAKES: dict[str, tuple[str, ...]] = {
-    "pfgmu": (*_COVARIANCE, *_ITERATION, "inference", *_BOOTSTRAP),
-    "pemu": (*_COVARIANCE, "inference", *_BOOTSTRAP),
-    "pfgls": (*_COVARIANCE, *_ITERATION),
+    "pfgmu": (*COVARIANCE, *_ITERATION, "inference", *_BOOTSTRAP),
+    "pemu": (*COVARIANCE, "inference", *_BOOTSTRAP),
+    "pfgls": (*COVARIANCE, *_ITERATION),
     "pols": ("cov_type",),
     "mue": ("cov_type", "correction"),
-    "fgmue": (*_COVARIANCE, "first_stage", "correction"),
+    "fgmue": (*COVARIANCE, "first_stage", "correction"),
     "cce_mue": ("cov_type", "correction"),
     "hk": ("cov_type",),
     "fd_iv": ("cov_type",),
     "gmm": ("cov_type", "max_instruments"),
 }
+_SEVERAL_LAGS = ("pfgmu", "pemu", "pfgls", "pols")
 _CHOICES = {
-    "error_cov": ErrorCov,
-    "factor_method": FactorMethod,
     "inference": Inference,
     "first_stage": FirstStage,
     "correction": Correction,
     "cov_type": CovType,
 }
-_COUNTS = {"n_factors": 1, "maxiter": 1, "max_instruments": 1}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +49,7 @@ class Settings:
     """Checked options, with the defaults filled in."""
 
     method: Method
+    lags: int = 1
     error_cov: ErrorCov = "factor"
     n_factors: int = 1
     factor_method: FactorMethod = "moments"
@@ -69,32 +67,32 @@ class Settings:
     max_instruments: int | None = None
 
     @classmethod
-    def resolve(cls, sample: Sample, given: dict[str, Any]) -> tuple["Settings", list[str]]:
+    def resolve(
+        cls, sample: Sample, lags: int, given: dict[str, Any]
+    ) -> tuple["Settings", list[str]]:
         """Settings for this sample, and a note if the usual default method does not fit it."""
-        check_keywords("PanelAR.fit", given, [field.name for field in fields(cls)])
+        check_keywords("PanelAR.fit", given, OPTIONS)
         options = dict(given)
         method = options.pop("method", None)
         notes: list[str] = []
         if method is None:
-            method, notes = _default_method(sample, options)
+            method, notes = _default_method(sample, lags, options)
         check_choice("method", method, get_args(Method))
-        _check_values(options)
-        _check_relevance(method, options)
-        if len(sample.names) > 1 and method in ("pfgmu", "pemu", "hk"):
+        _check_options(method, lags, options)
+        if lags > 1 and method not in _SEVERAL_LAGS:
+            raise ValueError(
+                f"method={method!r} is for one lag; with {lags}, use one of {_SEVERAL_LAGS}."
+            )
+        if len(sample.names) > lags and method in ("pfgmu", "pemu", "hk"):
             raise PanelDataError(
                 f"method={method!r} is for a model without regressors. With "
-                f"{', '.join(sample.names[1:])}, use 'fgmue', 'mue' or 'cce_mue'."
+                f"{', '.join(sample.names[lags:])}, use 'fgmue', 'mue' or 'cce_mue' and one lag."
             )
-        return cls(method=method, **({"iterate": method == "pfgmu"} | options)), notes
+        return cls(method=method, lags=lags, **({"iterate": method == "pfgmu"} | options)), notes
 
     def covariance_model(self, sample: Sample) -> CovarianceModel:
-        """The model of the errors. With nothing to be correlated with, one factor becomes none."""
-        free = len(sample.rows) - sample.time_effects
-        if self.error_cov == "factor" and self.n_factors > max(free - 1, 1):
-            raise PanelDataError(
-                f"n_factors={self.n_factors} needs more entities than the {len(sample.rows)} here."
-            )
-        return CovarianceModel(self.error_cov, min(self.n_factors, free - 1), self.factor_method)
+        """The model of the errors."""
+        return covariance_model(sample, self.error_cov, self.n_factors, self.factor_method)
 
     def replications(self) -> Replications:
         """The bootstrap's draws."""
@@ -110,37 +108,27 @@ class Settings:
         return cov_type
 
 
-def _default_method(sample: Sample, options: dict[str, Any]) -> tuple[Method, list[str]]:
-    regressors, typical = len(sample.names) > 1, np.median(sample._effects.counts)
-    short = typical < ROWS_FOR_COVARIANCE and not options.keys() & {*_COVARIANCE, *_ITERATION}
+OPTIONS = [field.name for field in fields(Settings) if field.name != "lags"]
+
+
+def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple[Method, list[str]]:
+    regressors, typical = len(sample.names) > lags, np.median(sample._effects.counts)
+    short = typical < ROWS_FOR_COVARIANCE and not options.keys() & {*COVARIANCE, *_ITERATION}
     method: Method = ("mue" if short else "fgmue") if regressors else ("pemu" if short else "pfgmu")
-    reasons = ["the model has regressors"] * regressors
+    if regressors and lags > 1:
+        method = "pols" if short else "pfgls"
+    reasons = ["the model has regressors" + " and several lags" * (lags > 1)] * regressors
     reasons += [f"{typical:g} periods are too few to estimate a covariance"] * bool(short)
     note = f"The method is {method!r} and not 'pfgmu' because {' and '.join(reasons)}."
     return method, [note] if reasons else []
 
 
-def _check_values(options: dict[str, Any]) -> None:
+def _check_options(method: str, lags: int, options: dict[str, Any]) -> None:
+    check_shared(method, options, _TAKES[method])
+    check_count("max_instruments", options.get("max_instruments", 1), 1)
     for name, value in options.items():
         if name in _CHOICES:
             check_choice(name, value, get_args(_CHOICES[name]))
-        elif name in _COUNTS:
-            check_count(name, value, _COUNTS[name])
-    check_flag("iterate", options.get("iterate", True))
-    if not isinstance(tol := options.get("tol", 0.5), float) or not 0 < tol < 1:
-        raise ValueError(f"tol must lie strictly between 0 and 1; got {tol!r}.")
-
-
-def _check_relevance(method: str, options: dict[str, Any]) -> None:
-    """Refuse an option that would change nothing, so that nobody believes that it did."""
-    bootstrap, factor = options.get("inference") == "bootstrap", options.get("error_cov", "factor")
-    for name in options:
-        if name not in _TAKES[method]:
-            raise ValueError(
-                f"method={method!r} does not use {name}. Its options are "
-                f"{', '.join(_TAKES[method])}."
-            )
-        if not bootstrap and (name == "reps" or (method == "pemu" and name in _COVARIANCE)):
+        simulated = (name == "reps" and lags == 1) or (method == "pemu" and name in COVARIANCE)
+        if simulated and options.get("inference") != "bootstrap":
             raise ValueError(f"With method={method!r}, {name} needs inference='bootstrap'.")
-        if name in _COVARIANCE[1:] and factor != "factor":
-            raise ValueError(f"{name} needs error_cov='factor'; got error_cov={factor!r}.")

@@ -1,7 +1,6 @@
 """The unit-root test that a pooled autoregression implies."""
 
-import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from panelmue.data.sample import Sample
 from panelmue.distributions.exact import ExactLaw
@@ -12,15 +11,15 @@ from panelmue.models.ar.settings import Settings
 from panelmue.report.outcomes import LEVELS, PanelTestResult
 
 
-def unit_root_test(estimate: AREstimate, sample: Sample) -> PanelTestResult:
+def unit_root_test(estimate: AREstimate, sample: Sample, lags: int) -> PanelTestResult:
     """The lower tail of the statistic's law at rho = 1."""
     if estimate.inversion is None:
-        estimate = _corrected(sample, estimate.covariance is not None)
+        estimate = _corrected(sample, lags, estimate.covariance is not None)
     inversion = estimate.inversion
     assert inversion is not None
     law, x = inversion.law, inversion.statistic
     pvalue = law.tails(x, 1.0)[0]
-    inference = {ExactLaw: "exact", BootstrapLaw: "bootstrap", NormalLaw: "asymptotic"}[type(law)]
+    inference = {ExactLaw: "exact", BootstrapLaw: "simulated", NormalLaw: "asymptotic"}[type(law)]
     return PanelTestResult(
         name=f"Unit-root test ({estimate.method})",
         statistic=x,
@@ -38,20 +37,20 @@ def unit_root_test(estimate: AREstimate, sample: Sample) -> PanelTestResult:
     )
 
 
-def _corrected(sample: Sample, weighted: bool) -> AREstimate:
-    if len(sample.names) > 1:
+def _corrected(sample: Sample, lags: int, weighted: bool) -> AREstimate:
+    if len(sample.names) > lags:
+        if lags > 1:
+            raise ValueError("With regressors, the unit-root test needs a model with one lag.")
         return (mean.fgmue if weighted else mean.mue)(sample, Settings(method="mue"))
     return (median.pfgmu if weighted else median.pemu)(
-        sample, Settings(method="pemu", iterate=True)
+        sample, Settings(method="pemu", lags=lags, iterate=True)
     )
 
 
 def _normal_pvalue(inversion: Inversion) -> float:
-    """The large-N approximation: a normal law with the exact one's centre and spread."""
-    law = inversion.law.reference if isinstance(inversion.law, BootstrapLaw) else inversion.law
-    assert isinstance(law, ExactLaw)
-    centre, spread = law.normal_approximation(np.ones(1))
-    return float(ndtr((inversion.statistic - centre[0]) / spread[0]))
+    """The large-N approximation: a normal law with the fit's own centre and spread."""
+    low, centre, high = (inversion.law.curve(p)(1.0) for p in (0.025, 0.5, 0.975))
+    return float(ndtr((inversion.statistic - centre) / (high - low) * 2 * ndtri(0.975)))
 
 
 def _caveat(estimate: AREstimate) -> list[str]:

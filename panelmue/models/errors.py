@@ -1,16 +1,44 @@
-"""What a sample needs before its errors' cross-section covariance can be estimated."""
+"""What a sample needs before its entities can be fitted one by one, or weighted by GLS."""
 
 import numpy as np
 
 from panelmue.data.sample import Sample
+from panelmue.data.selection import ROUNDING, negligible
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics.arrays import N_TERMS, cross_products
-from panelmue.numerics.covariance import CovarianceModel
+from panelmue.numerics.arrays import N_TERMS, cross_products, entity_cross_products
+from panelmue.numerics.covariance import CovarianceModel, ErrorCov
+from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import dependent_columns
 
+#: A default method estimates a covariance only if the typical entity has this many rows.
+ROWS_FOR_COVARIANCE = 15
 # A GLS weight is the inverse of a variance estimate, and has finite variance only with more
 # than four degrees of freedom.
 _DOF_FOR_A_WEIGHT = 5
+
+
+def covariance_model(
+    sample: Sample, error_cov: ErrorCov, n_factors: int, method: FactorMethod
+) -> CovarianceModel:
+    """The model of the errors. With nothing to be correlated with, one factor becomes none."""
+    free = len(sample.rows) - sample.time_effects
+    if error_cov == "factor" and n_factors > max(free - 1, 1):
+        raise PanelDataError(
+            f"n_factors={n_factors} needs more entities than the {len(sample.rows)} here."
+        )
+    return CovarianceModel(error_cov, min(n_factors, free - 1), method)
+
+
+def own_regressions(sample: Sample, spare: int = 1) -> Sample:
+    """Leave out entities that cannot be fitted on their own with `spare` degrees of freedom."""
+    minimum = N_TERMS[sample.trend] + len(sample.names) + spare
+    sample = sample.drop_short(minimum)
+    raw = np.where(sample.rows, sample._raw, 0)
+    empty = negligible(sample._within, raw, 10 * ROUNDING).any(axis=0)
+    dependent = dependent_columns(entity_cross_products(sample._within)).any(axis=1)
+    return sample.drop(
+        np.asarray(empty | dependent), "collinear or fitted exactly in its own regression"
+    )
 
 
 def fit_for_weighting(sample: Sample, model: CovarianceModel) -> Sample:
@@ -20,10 +48,10 @@ def fit_for_weighting(sample: Sample, model: CovarianceModel) -> Sample:
     if short.all():
         raise PanelDataError(
             f"Too few periods to estimate an error covariance: that needs {minimum} rows for an "
-            f"entity, and the longest has {sample._effects.counts.max()}. Use method='pemu' or "
-            "'mue', or leave the method out."
+            f"entity, and the longest has {sample._effects.counts.max()}. Use a method that "
+            "needs none, or leave the method out."
         )
-    sample = sample.drop(short, f"too short: fewer than {minimum} usable periods")
+    sample = sample.drop_short(minimum)
     if model.kind == "sample":
         check_full_covariance(sample)
     return sample

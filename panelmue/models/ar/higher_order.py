@@ -1,0 +1,89 @@
+"""Approximately median-unbiased estimation with several lags (Andrews and Chen 1994), in panels.
+
+The moments of least squares have known means, so the bias for many entities can be undone in all
+the coefficients. The law of the estimated sum, rho, is then simulated at those values of the
+others, and inverted as for one lag.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import toeplitz
+
+from panelmue.data.sample import Sample
+from panelmue.distributions.bias import BiasFunction
+from panelmue.distributions.design import representatives
+from panelmue.distributions.resampling import Replications, deal
+from panelmue.numerics.arrays import Array, entity_cross_products
+from panelmue.numerics.autoregression import (
+    autocovariances,
+    paths,
+    stack_lags,
+    stationary,
+    sum_form,
+)
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.least_squares import solve_moments
+
+
+@dataclass(frozen=True)
+class PooledLaw:
+    """Pooled least squares of an AR(p) in sum form, for independent entities with these rows."""
+
+    sample: Sample
+    lags: int
+
+    def expected_moments(self, theta: Array) -> Array:
+        """The mean cross-products of the regressors and y, for errors of unit variance."""
+        effects, lags, diagonals = self.sample._effects, self.lags, self._diagonals
+        gamma = autocovariances(stationary(theta), len(diagonals) + lags + 1)
+        offsets, gaps = np.arange(1, len(diagonals) + 1), np.arange(lags + 1)[:, None]
+        removed = (gamma[gaps + offsets] + gamma[np.abs(gaps - offsets)]) @ diagonals
+        order = np.roll(np.arange(lags + 1), -1)
+        levels = toeplitz(effects.entity_dof.sum() * gamma[: lags + 1] - removed)[order][:, order]
+        form = np.linalg.inv(sum_form(lags, lags + 1))
+        return form.T @ levels @ form
+
+    def unbias(self, estimate: Array) -> Array:
+        """The coefficients, with rho at most one, whose estimates tend to `estimate` as N grows."""
+        theta = estimate.copy()
+        for _ in range(500):
+            step = estimate - solve_moments(self.expected_moments(theta)).params
+            step[0] = min(step[0], 1 - theta[0])
+            theta = theta + step
+            if np.abs(step).max() < 1e-9 or np.abs(theta).max() > 2**self.lags:
+                break
+        return theta
+
+    def draws(self, theta: Array, replications: Replications) -> Array:
+        """Estimates of rho: a pool of entities, centred on its exact mean and dealt into panels."""
+        sample, lags = self.sample, self.lags
+        rows = sample.rows[
+            representatives(sample._effects.counts, 1 if sample._effects.balanced else 20)
+        ]
+        effects, size = Effects.build(rows, sample.trend), (lags + 1) ** 2
+
+        def entities(rng: np.random.Generator, reps: int) -> Array:
+            y = paths(rng.standard_normal((reps, *rows.shape)), theta)
+            return entity_cross_products(effects.remove(stack_lags(y, lags))).reshape(-1, size)
+
+        count = max(3 * replications.reps // len(rows), 99)
+        pool = replace(replications, reps=count).run(entities, rows.size * (lags + 1))
+        free, rng = (
+            len(sample.rows) - sample.time_effects,
+            np.random.default_rng(replications.entropy),
+        )
+        moments = deal(pool, free, replications.reps, rng).reshape(-1, lags + 1, lags + 1)
+        if sample.trend != "n" or theta[0] < 1:
+            exact = self.expected_moments(theta)
+            change = np.linalg.cholesky(exact) @ np.linalg.inv(
+                np.linalg.cholesky(moments.mean(axis=0))
+            )
+            moments = change @ moments @ change.T
+        return solve_moments(moments).params[:, 0]
+
+    @cached_property
+    def _diagonals(self) -> Array:
+        effects = self.sample._effects
+        return BiasFunction.by_entity(effects.basis).pooled(np.ones(len(effects.rows))).diagonals

@@ -1,0 +1,27 @@
+"""Checks on the options of `fit` that several models share."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, get_args
+
+from panelmue._options import check_choice, check_count, check_flag
+from panelmue.numerics.covariance import ErrorCov
+from panelmue.numerics.factors import FactorMethod
+
+COVARIANCE = ("error_cov", "n_factors", "factor_method")
+
+
+def check_shared(method: str, options: Mapping[str, Any], takes: Collection[str]) -> None:
+    """Check the shared options' values, and refuse any option that would change nothing."""
+    check_choice("error_cov", kind := options.get("error_cov", "factor"), get_args(ErrorCov))
+    check_choice("factor_method", options.get("factor_method", "ml"), get_args(FactorMethod))
+    check_count("n_factors", options.get("n_factors", 1), 1)
+    check_count("maxiter", options.get("maxiter", 1), 1)
+    check_flag("iterate", options.get("iterate", True))
+    if not isinstance(tol := options.get("tol", 0.5), float) or not 0 < tol < 1:
+        raise ValueError(f"tol must lie strictly between 0 and 1; got {tol!r}.")
+    for name in options:
+        if name not in takes:
+            known = f"Its options are {', '.join(takes)}." if takes else "It has no options."
+            raise ValueError(f"method={method!r} does not use {name}. {known}")
+        if name in COVARIANCE[1:] and kind != "factor":
+            raise ValueError(f"{name} needs error_cov='factor'; got error_cov={kind!r}.")

@@ -1,0 +1,1 @@
+"""Autoregressions and regressions with coefficients by entity."""

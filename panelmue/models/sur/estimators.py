@@ -1,0 +1,223 @@
+"""Entity least squares, EMU, SUR and SUR-MU (Phillips and Sul 2003, section 3.3)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from panelmue.data.sample import Sample
+from panelmue.distributions.design import Design
+from panelmue.distributions.exact import ExactLaw
+from panelmue.distributions.inversion import Inversion
+from panelmue.distributions.resampling import Replications
+from panelmue.exceptions import PanelDataError
+from panelmue.models.estimate import Estimate
+from panelmue.models.fitted import FittedModel, canonical_order
+from panelmue.models.sur.matching import Match, Simulator, match_medians
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.autoregression import sum_form, to_sum_form
+from panelmue.numerics.covariance import (
+    Covariance,
+    CovarianceFit,
+    CovarianceModel,
+    FactorCovariance,
+)
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.least_squares import LeastSquares, dependent_columns
+from panelmue.numerics.sur import System, entity_fits, entity_resid
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SUREstimate(Estimate):
+    """An estimate with each entity's own covariance block (N, K, K), and its law for rho."""
+
+    blocks: Array
+    inversions: list[Inversion]
+    covariance: Covariance | None = None
+    error_model: CovarianceModel | None = None
+
+
+@dataclass(frozen=True)
+class Equations:
+    """The entities' regressions in sum form."""
+
+    sample: Sample
+    lags: int
+
+    @cached_property
+    def z(self) -> Array:
+        return to_sum_form(self.sample._within, self.lags)
+
+    @cached_property
+    def least_squares(self) -> LeastSquares:
+        return entity_fits(self.z)
+
+    @cached_property
+    def laws(self) -> list[ExactLaw]:
+        """Each entity's own AR(1) law."""
+        rows, trend = self.sample.rows, self.sample.trend
+        if self.sample._effects.balanced:
+            return [ExactLaw(Design.from_rows(rows[:1], trend))] * len(rows)
+        return [ExactLaw(Design.from_rows(own[None], trend)) for own in rows]
+
+    def unbiased(self, params: Array) -> Array:
+        """Coefficients (N, K) with the single-series median correction applied to rho."""
+        pairs = zip(params[:, 0], self.laws, strict=True)
+        return np.column_stack([[Inversion(x, law).estimate for x, law in pairs], params[:, 1:]])
+
+    def ols(self) -> SUREstimate:
+        """Each entity on its own."""
+        fit, dof = self.least_squares, self.sample._effects.entity_dof - len(self.sample.names)
+        blocks = fit.inverse * (fit.rss / dof)[:, None, None]
+        return replace(self._finish("OLS", fit.params, blocks, None), df=int(dof.min()))
+
+    def emu(self, replications: Replications, maxiter: int) -> SUREstimate:
+        """Each entity's median-unbiased estimate: exact for one lag, and simulated for more."""
+        fit, dof = self.least_squares, self.sample._effects.entity_dof - self.lags
+        blocks, start = fit.inverse * (fit.rss / dof)[:, None, None], self.unbiased(fit.params)
+        if self.lags == 1:
+            inversions = list(map(Inversion, fit.params[:, 0].tolist(), self.laws))
+            return self._finish("EMU", start, blocks, None, inversions, blocks)
+        independent = FactorCovariance(np.ones((1, len(dof))), np.empty((1, len(dof), 0)))
+        simulator = self._simulator(independent, None, start, replications)
+        match = match_medians(simulator, lambda _: fit.params, start, self.laws, maxiter)
+        estimate = self._finish("EMU", match.theta, blocks, None, match.inversions, match.blocks)
+        return replace(estimate, converged=match.converged, settings=match.facts)
+
+    def sur(self, model: CovarianceModel, iterations: int | None, tol: float) -> SUREstimate:
+        """Feasible GLS from least-squares residuals, or from EMU's in a pure autoregression."""
+        gls, params = _GLS(self, model, tol), self.least_squares.params
+        if self.lags == len(self.sample.names) and not iterations:
+            params = self.unbiased(params)
+        settled = iterations is None
+        for _ in range(iterations or 1):
+            previous, params = params, gls(params)
+            scale = np.sqrt(np.diagonal(self.least_squares.inverse, axis1=1, axis2=2))
+            if (
+                np.abs(params - previous) < tol * scale * np.sqrt(self.least_squares.rss)[:, None]
+            ).all():
+                settled = True
+                break
+        return replace(self._weighted("SUR", params, gls), converged=settled and gls.converged)
+
+    def surmu(
+        self, model: CovarianceModel, replications: Replications, maxiter: int
+    ) -> SUREstimate:
+        """The coefficients at which the simulated medians of feasible SUR equal its estimates."""
+        gls, theta = _GLS(self, model, 1e-7), self.unbiased(self.least_squares.params)
+        for _ in range(3):
+            # SUR's bias is roughly that of one series, times the ratio of their variances.
+            estimate = gls(theta)
+            own = np.einsum("nana->na", gls.cov())[:, 0] / self.least_squares.inverse[:, 0, 0]
+            share = np.minimum(own / np.diag(gls.covariance.matrix()[0]), 1)[:, None]
+            theta = estimate + share * (self.unbiased(estimate) - estimate)
+        simulator = self._simulator(gls.covariance, model, theta, replications)
+        match = match_medians(simulator, gls, theta, self.laws, maxiter)
+        return replace(
+            self._weighted("SUR-MU", match.theta, gls, match),
+            converged=match.converged and gls.converged,
+            settings=match.facts,
+        )
+
+    def _simulator(
+        self,
+        covariance: Covariance,
+        model: CovarianceModel | None,
+        theta: Array,
+        draws: Replications,
+    ) -> Simulator:
+        order = canonical_order(self.z)
+        effects = Effects.build(self.sample.rows[order], self.sample.trend)
+        truth = FittedModel(effects, covariance.take(order), theta[order], self.lags)
+        return Simulator(truth, model, order, draws)
+
+    def _weighted(
+        self, method: str, theta: Array, gls: "_GLS", match: Match | None = None
+    ) -> SUREstimate:
+        cov, laws = gls.cov(), (match.inversions, match.blocks) if match else (None, None)
+        estimate = self._finish(method, theta, np.einsum("nanb->nab", cov), cov, *laws)
+        return replace(estimate, covariance=gls.covariance, error_model=gls.model)
+
+    def _finish(
+        self,
+        method: str,
+        theta: Array,
+        blocks: Array,
+        cov: Array | None,
+        inversions: list[Inversion] | None = None,
+        simulated: Array | None = None,
+    ) -> SUREstimate:
+        """Go back to ordinary coefficients.
+
+        With inversions, rho takes its value and variance from them, and the other coefficients
+        their covariance from `simulated`.
+        """
+        size = theta.shape[1]
+        change = np.tile(np.eye(size), (len(theta), 1, 1))
+        if inversions and simulated is not None:
+            rho, variance = np.array(
+                [(each.estimate, each.covariance()[0, 0]) for each in inversions]
+            ).T
+            root = np.linalg.cholesky(simulated)
+            line = root[:, :, 0] / root[:, :1, 0]
+            theta, root[:, :, 0] = (
+                theta + line * (rho - theta[:, 0])[:, None],
+                line * np.sqrt(variance)[:, None],
+            )
+            change = root @ np.linalg.inv(np.linalg.cholesky(blocks))
+        back = np.linalg.inv(sum_form(self.lags, size))
+        change, params = back @ change, theta @ back.T
+        return SUREstimate(
+            params=params.ravel(),
+            entity_params=params,
+            cov=partial(_full_covariance, self, change, cov),
+            blocks=change @ blocks @ change.mT,
+            inversions=inversions or [],
+            method=method,
+            sample=self.sample,
+        )
+
+
+def _full_covariance(equations: Equations, change: Array, cov: Array | None) -> Array:
+    """Between all the coefficients; for least squares, under the residuals' sample covariance."""
+    if cov is None:
+        fit, z = equations.least_squares, equations.z
+        dof = equations.sample._effects.entity_dof - len(z) + 1
+        resid = entity_resid(z, fit.params) / np.sqrt(dof)[:, None]
+        influence = np.einsum("nab,bnt->nat", fit.inverse, z[:-1])
+        cov = np.tensordot(influence, influence, (2, 2)) * (resid @ resid.T)[:, None, :, None]
+    cov = np.einsum("nab,nbmc,mdc->namd", change, cov, change, optimize=True)
+    return cov.reshape(change[..., 0].size, -1)
+
+
+class _GLS:
+    """SUR under the covariance of the residuals at given coefficients; it keeps its last fit."""
+
+    def __init__(self, equations: Equations, model: CovarianceModel, tol: float) -> None:
+        self.model, self._tol, self._z = model, tol, equations.z[None]
+        self._effects, self._system = equations.sample._effects, System.from_panels(self._z)
+        self._fit: CovarianceFit | None = None
+
+    def __call__(self, params: Array) -> Array:
+        start = self._fit.state if self._fit else None
+        self._fit = self.model.fit(entity_resid(self._z, params), self._effects, self._tol, start)
+        if self.model.kind == "sample" and dependent_columns(self.covariance.matrix(), 1e-10).any():
+            raise PanelDataError(
+                "The residuals' sample covariance became singular: there are too few periods for "
+                "this many entities and regressors. Do not iterate, or use error_cov='factor'."
+            )
+        return self._system.solve(self.covariance.inverse())[0]
+
+    @property
+    def covariance(self) -> Covariance:
+        assert self._fit is not None
+        return self._fit.covariance
+
+    @property
+    def converged(self) -> bool:
+        return bool(self._fit and self._fit.converged[0])
+
+    def cov(self) -> Array:
+        """Covariance (N, K, N, K), with the regressors counted in the degrees of freedom."""
+        dof, size = self._effects.entity_dof[0], self._z.shape[1] - 1
+        return self._system.covariance(self.covariance.inverse()) * dof / (dof - size)

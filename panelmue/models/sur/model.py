@@ -1,0 +1,217 @@
+"""The `PanelSUR` model."""
+
+from dataclasses import replace
+from typing import Any, Literal, cast, get_args
+
+import numpy as np
+
+from panelmue._options import check_choice, check_keywords, lists_options
+from panelmue.data.calendar import Frequency
+from panelmue.data.panel import Missing
+from panelmue.data.sample import Sample
+from panelmue.data.selection import Balance, Gaps
+from panelmue.distributions.resampling import RandomSource, Replications, entropy_of
+from panelmue.exceptions import PanelDataError
+from panelmue.models.errors import (
+    ROWS_FOR_COVARIANCE,
+    covariance_model,
+    describe_covariance,
+    fit_for_weighting,
+    own_regressions,
+)
+from panelmue.models.estimate import Estimate
+from panelmue.models.fit_options import COVARIANCE, check_shared
+from panelmue.models.lag_order import best_order, longest_order
+from panelmue.models.model import PanelModel
+from panelmue.models.sur.estimators import Equations
+from panelmue.models.sur.results import PanelSURResults
+from panelmue.numerics.arrays import Trend
+from panelmue.numerics.covariance import ErrorCov
+from panelmue.numerics.factors import FactorMethod
+from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.sur import entity_fits
+
+Method = Literal["surmu", "sur", "emu", "ols"]
+
+_TAKES = {
+    "surmu": (*COVARIANCE, "maxiter", "reps", "rng", "n_jobs", "progress"),
+    "sur": (*COVARIANCE, "iterate", "maxiter", "tol"),
+    "emu": ("maxiter", "reps", "rng", "n_jobs", "progress"),
+    "ols": (),
+}
+
+
+class PanelSUR(PanelModel):
+    """Autoregressions or regressions with each entity's own coefficients, estimated jointly.
+
+    Parameters
+    ----------
+    endog, exog, trend, missing, balance, gaps, freq
+        As for `PanelModel`.
+    lags : int or {"aic", "bic", "t-stat"}
+        The order of every entity's autoregression, or the rule that chooses it. With regressors
+        and ``lags=0`` the model is Zellner's seemingly unrelated regressions.
+    max_lags : int, optional
+        The most that the rule may choose; by default 1 + 4 (T / 100)^(1/4).
+
+    References
+    ----------
+    Phillips and Sul (2003), Econometrics Journal 6, section 3.3. Zellner (1962), Journal of the
+    American Statistical Association 57.
+    """
+
+    results_class = PanelSURResults
+
+    @lists_options
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        trend: Trend = "c",
+        lags: int | Criterion = 1,
+        max_lags: int | None = None,
+        missing: Missing = "drop",
+        balance: Balance = None,
+        gaps: Gaps = None,
+        freq: Frequency = None,
+    ) -> None:
+        super().__init__(
+            endog, exog, trend=trend, missing=missing, balance=balance, gaps=gaps, freq=freq
+        )
+        self.lags = longest_order(lags, max_lags, self._panel.y, 0)
+        if isinstance(lags, str):
+            self.lags = _choose_order(own_regressions(self._sample(), 4), self.lags, lags)
+
+    def fit(
+        self,
+        method: Method | None = None,
+        *,
+        error_cov: ErrorCov | None = None,
+        n_factors: int | None = None,
+        factor_method: FactorMethod | None = None,
+        iterate: bool | None = None,
+        maxiter: int | None = None,
+        tol: float | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> PanelSURResults:
+        """Estimate the model. An option that the method does not use is an error.
+
+        Parameters
+        ----------
+        method : {"surmu", "sur", "emu", "ols"}, optional
+            Joint ("surmu", "sur") or entity by entity ("emu", "ols"); the first of each pair is
+            median-unbiased and takes no regressors. The joint methods need a balanced panel. The
+            default is the first of the four that fits the model.
+        error_cov : {"factor", "sample", "diagonal"}
+            The errors' covariance. The default is "factor", or "sample" if there are no lags.
+        n_factors, factor_method
+            As in `PanelAR.fit`.
+        iterate : bool, default False
+            For "sur": re-estimate the covariance until the coefficients settle.
+        maxiter : int, default 500 for "sur" and otherwise 50
+        tol : float, default 1e-11
+            Limits of the iteration; "surmu" stops when it is within its simulation error.
+        reps : int, default 999
+            Draws behind the median and quantile functions of "surmu", and of "emu" with several
+            lags.
+        rng : int or Generator, optional
+            Their source. The default is a fixed seed.
+        n_jobs, progress
+            Workers and a progress bar for those draws.
+        **subclass_options
+            Passed to the `estimate` of a subclass; `PanelSUR` itself refuses them.
+
+        Returns
+        -------
+        PanelSURResults
+        """
+        named = dict(locals())
+        given = {name: named[name] for name in _OPTIONS if named[name] is not None}
+        return cast(PanelSURResults, super().fit(**given, **subclass_options))
+
+    def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
+        """Run the method that the options of `fit` ask for."""
+        check_keywords("PanelSUR.fit", options, _OPTIONS)
+        sample = own_regressions(sample, 2 if self.lags else 1)
+        method = options.pop("method", None)
+        notes: list[str] = []
+        if method is None:
+            method, notes = _default_method(sample, self.lags, options)
+        _check_options(method, options, sample.names[self.lags :])
+        maxiter, draws = (
+            options.get("maxiter", 500 if method == "sur" else 50),
+            options.get("reps", 999),
+        )
+        replications = Replications(
+            draws,
+            entropy_of(options.get("rng")),
+            options.get("n_jobs", 1),
+            options.get("progress", False),
+        )
+        if method in ("ols", "emu"):
+            equations = Equations(sample, self.lags)
+            estimate = equations.ols() if method == "ols" else equations.emu(replications, maxiter)
+            return replace(estimate, notes=notes)
+        sample._selection.require_balanced(f"method={method!r}")
+        model = covariance_model(
+            sample,
+            options.get(
+                "error_cov", "factor" if self.lags or options.keys() & {*COVARIANCE} else "sample"
+            ),
+            options.get("n_factors", 1),
+            options.get("factor_method", "moments"),
+        )
+        equations = Equations(fit_for_weighting(sample, model), self.lags)
+        if method == "surmu":
+            estimate = equations.surmu(model, replications, maxiter)
+        else:
+            estimate = equations.sur(
+                model, maxiter if options.get("iterate") else None, options.get("tol", 1e-11)
+            )
+        return replace(
+            estimate, notes=notes, settings=describe_covariance(model) | dict(estimate.settings)
+        )
+
+
+_OPTIONS = ["method", *dict.fromkeys(name for names in _TAKES.values() for name in names)]
+
+
+def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple[Method, list[str]]:
+    regressors, typical = len(sample.names) > lags, np.median(sample._effects.counts)
+    reasons = ["the panel is unbalanced"] * (not sample._effects.balanced)
+    reasons += [f"{typical:g} periods are too few to estimate a covariance"] * bool(
+        typical < ROWS_FOR_COVARIANCE
+    )
+    if options.keys() & {*COVARIANCE, "iterate"}:
+        reasons = []
+    method: Method = (
+        ("ols" if reasons else "sur") if regressors else ("emu" if reasons else "surmu")
+    )
+    reasons += ["the model has regressors"] * (regressors and lags > 0)
+    usual = "surmu" if lags else "sur"
+    note = f"The method is {method!r} and not {usual!r} because {' and '.join(reasons)}."
+    return method, [note] if reasons else []
+
+
+def _check_options(method: str, options: dict[str, Any], regressors: tuple[str, ...]) -> None:
+    check_choice("method", method, get_args(Method))
+    check_shared(method, options, _TAKES[method])
+    if regressors and method in ("surmu", "emu"):
+        raise PanelDataError(
+            f"method={method!r} is for a model without regressors. With {', '.join(regressors)}, "
+            "use 'sur' or 'ols'."
+        )
+
+
+def _choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
+    """The order that suits the average entity's own regression."""
+    counts, z = sample._effects.counts, sample._within
+    fits = (entity_fits(np.delete(z, slice(order, lags), axis=0)) for order in range(1, lags + 1))
+    return best_order(
+        criterion, np.array([np.mean(counts * np.log(fit.rss)) for fit in fits]), counts.mean()
+    )

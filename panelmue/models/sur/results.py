@@ -1,0 +1,172 @@
+"""Results with coefficients by entity."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+import panelmue.unitroot as unitroot
+from panelmue._options import first_few
+from panelmue.distributions.inversion import Inversion
+from panelmue.models.dynamic import DynamicResults
+from panelmue.models.sur.estimators import SUREstimate
+from panelmue.numerics.arrays import Array, sum_squares
+from panelmue.numerics.sur import entity_fits
+from panelmue.report import plots
+from panelmue.report.outcomes import PanelTestResult
+from panelmue.report.text import Block, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class PanelSURResults(DynamicResults):
+    """A fitted `PanelSUR`: everything in `DynamicResults`, entity by entity.
+
+    `params` holds every entity's coefficients, under labels such as ``"AUS:q.L1"``;
+    `entity_params` and `entity_bse` hold them as tables.
+    """
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.df_resid = self.sample._effects.dof - len(self._names)
+        # statsmodels' summary_col looks here for the labels.
+        vars(self.model)["data"] = SimpleNamespace(param_names=self._names)
+
+    @property
+    def rho(self) -> pd.Series:
+        """Each entity's autoregressive coefficient, or the sum of them."""
+        return pd.Series(self._rho, self.sample.entities, name="rho")
+
+    @property
+    def rho_uncorrected(self) -> pd.Series:
+        """Each entity's own least-squares estimate."""
+        rho = entity_fits(self.sample._within).params[:, : self.lags].sum(axis=1)
+        return pd.Series(rho, self.sample.entities, name="rho")
+
+    @property
+    def sigma2(self) -> pd.Series:
+        """Each entity's residual variance."""
+        return pd.Series(self._sigma2, self.sample.entities, name="sigma2")
+
+    @property
+    def entity_bse(self) -> pd.DataFrame:
+        """Standard errors, laid out as `entity_params`."""
+        errors = self._errors.reshape(self._slopes.shape)
+        return pd.DataFrame(errors, self.sample.entities, list(self.sample.names), copy=True)
+
+    def test_unit_root(self, **options: Any) -> PanelTestResult:
+        """Test that every entity has a unit root, allowing for dependence between them.
+
+        This is ``Z`` of `unitroot.phillips_sul`, at the model's trend and lags. An unbalanced
+        panel gets `unitroot.cips`, and one too narrow for either gets `unitroot.ips` with the
+        bootstrap. `options` go to that test.
+        """
+        sample, selection = self.sample, self.sample._selection
+        if len(sample.names) > self.lags:
+            raise ValueError("The unit-root test is for a model without regressors.")
+        series = replace(selection, rows=self.model._cells(selection.rows)).series()
+        options = {"trend": sample.trend, "lags": self.lags - 1, "freq": self.model._freq} | options
+        factors = max(self._error_model.rank, 1) if self._error_model else 1
+        if self.n_entities < factors + 2:
+            options.setdefault("inference", "bootstrap")
+            return unitroot.ips(series, **options)
+        if not sample._effects.balanced:
+            return unitroot.cips(series, **options)
+        options.setdefault("n_factors", factors)
+        return unitroot.phillips_sul(series, **options)["Z"]
+
+    def plot_half_lives(self, alpha: float = 0.05, *, ax: "Axes | None" = None) -> "Figure":
+        """A forest plot of the half-lives; an infinite one runs off the scale as an arrow."""
+        return plots.forest_plot(self.half_life(alpha), alpha, ax)
+
+    def _labels(self) -> list[str]:
+        return [f"{entity}:{name}" for entity in self.sample.entities for name in self.sample.names]
+
+    @cached_property
+    def _inversions(self) -> Mapping[tuple[int, ...], Inversion]:
+        size, own = len(self.sample.names), self._estimate
+        inversions = own.inversions if isinstance(own, SUREstimate) else []
+        return {
+            tuple(range(i * size, i * size + self.lags)): each for i, each in enumerate(inversions)
+        }
+
+    @cached_property
+    def _rho(self) -> Array:
+        if self._inversions:
+            return np.array([inversion.estimate for inversion in self._inversions.values()])
+        return self._slopes[:, : self.lags].sum(axis=1)
+
+    @property
+    def _sigma2(self) -> Array:
+        return sum_squares(self._resid) / (self.sample._effects.entity_dof - len(self.sample.names))
+
+    @property
+    def _row_cov(self) -> Array:
+        if isinstance(self._estimate, SUREstimate):
+            return self._estimate.blocks
+        return np.einsum("nanb->nab", self._cov.reshape(*self._slopes.shape * 2))
+
+    @property
+    def _errors(self) -> Array:
+        return np.sqrt(np.diagonal(self._row_cov, axis1=1, axis2=2)).ravel()
+
+    def _blocks(self, alpha: float) -> list[Block]:
+        coefficients = super()._blocks(alpha) if self.sample.names[1:] or not self.lags else []
+        if not self.lags:
+            return coefficients
+        table = np.column_stack(
+            [
+                self.rho_uncorrected,
+                self._rho,
+                self._rho_intervals(alpha),
+                self.half_life(alpha),
+                self.long_run_variance(alpha)["estimate"],
+            ]
+        )
+        digits, bounds = (3, 3, 3, 3, 2, 2, 2, 4), (f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]")
+        rows = [
+            (
+                str(entity),
+                *(f"{x:.{d}f}" if d < 4 else number(x) for x, d in zip(row, digits, strict=True)),
+            )
+            for entity, row in zip(self.sample.entities, table, strict=True)
+        ]
+        for label, average in (("Mean", np.mean), ("Median", np.median)):
+            ols, rho, life, variance = average(table[:, [0, 1, 4, 7]], axis=0)
+            rows.append(
+                (label, f"{ols:.3f}", f"{rho:.3f}", "", "", f"{life:.2f}", "", "", number(variance))
+            )
+        return [
+            *coefficients,
+            Block(rows, ("", "OLS", "rho", *bounds, "half-life", *bounds, "LR var")),
+        ]
+
+    def _notes(self, alpha: float) -> list[str]:
+        notes = []
+        if self._inversions:
+            notes.append(
+                "Each rho is median-unbiased, and its interval comes from inverting its law."
+            )
+            beyond = [each.beyond_one(alpha) for each in self._inversions.values()]
+            if any(beyond):
+                labels = first_few(self.sample.entities[beyond], sum(beyond))
+                notes.append(f"Warning: the whole confidence set lies beyond one for {labels}.")
+        elif self.lags and self.sample.trend != "n":
+            notes.append(f"{self.method} is biased towards less persistence.")
+        return [*notes, *super()._notes(alpha)]
+
+    def _comparison(self, alpha: float) -> dict[str, str]:
+        if not self.lags:
+            return super()._comparison(alpha)
+        life = self.half_life(alpha)["estimate"].median()
+        figures = {
+            "Median rho": number(float(np.median(self._rho))),
+            "Median half-life": f"{life:.2f}",
+        }
+        return figures | super()._comparison(alpha)
