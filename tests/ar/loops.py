@@ -34,7 +34,9 @@ def dense_gls(rows, names, outcome, covariance, trend="c", time_effects=False):
 
 def invert(statistic, p, n, t, trend="c"):
     """Equations (3) to (5), by root finding on the public quantile function."""
-    return brentq(lambda rho: ar_quantile(p, rho, n, t, trend) - statistic, 0, 0.999, xtol=1e-10)
+    if statistic > ar_quantile(p, 1, n, t, trend):
+        return 1.0
+    return brentq(lambda rho: ar_quantile(p, rho, n, t, trend) - statistic, 0, 1, xtol=1e-10)
 
 
 def moment_fit(resid):

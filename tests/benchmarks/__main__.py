@@ -2,9 +2,9 @@ import argparse
 
 from tabulate import tabulate
 
-from tests.benchmarks import autoregression, unit_root
+from tests.benchmarks import autoregression, heterogeneous, unit_root
 
-GROUPS = {"autoregression": autoregression, "unit_root": unit_root}
+GROUPS = {"autoregression": autoregression, "unit_root": unit_root, "heterogeneous": heterogeneous}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()

@@ -38,7 +38,7 @@ def statistics(y, trend):
     rows = np.ones((y.shape[1], y.shape[2] - 1), dtype=bool)
     effects, law = Effects.build(rows, trend), ExactLaw(Design.from_rows(rows, trend))
     z = effects.remove(np.stack([y[..., :-1], y[..., 1:]], axis=1))
-    gls = MedianGLS(effects, CovarianceModel(), law.curve(0.5), 200, 1e-5).fit(z)
+    gls = MedianGLS(effects, CovarianceModel(), law.curve(0.5).first_reaching, 200, 1e-5).fit(z)
     return pooled_slope(cross_products(z)), pooled_slope(gls.moments), law
 
 
