@@ -15,6 +15,11 @@ from panelmue.models.dynamic import DynamicResults
 from panelmue.models.estimate import Estimate
 from panelmue.models.model import PanelModel
 from panelmue.models.results import PanelResults
+from panelmue.models.static.cce import CCEMeanGroup, CCEPooled
+from panelmue.models.static.mean_group import MeanGroup
+from panelmue.models.static.pooled import PanelOLS
+from panelmue.models.static.results import RegressionResults
+from panelmue.models.static.ten import EstimatorComparison, compare_estimators
 from panelmue.models.sur.model import PanelSUR
 from panelmue.models.sur.results import PanelSURResults
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
@@ -22,22 +27,29 @@ from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 __version__ = "0.1.0"
 
 __all__ = [
+    "CCEMeanGroup",
+    "CCEPooled",
     "ConvergenceWarning",
     "DroppedEntityWarning",
     "DynamicResults",
     "Estimate",
+    "EstimatorComparison",
+    "MeanGroup",
     "PanelAR",
     "PanelARResults",
     "PanelDataError",
     "PanelModel",
+    "PanelOLS",
     "PanelResults",
     "PanelSUR",
     "PanelSURResults",
     "PanelTestFamily",
     "PanelTestResult",
     "PanelWarning",
+    "RegressionResults",
     "Sample",
     "compare",
+    "compare_estimators",
     "datasets",
     "diagnostics",
     "distributions",

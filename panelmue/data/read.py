@@ -35,6 +35,21 @@ def read_variable(
     return panel
 
 
+def read_regression(
+    y: Any, data: Any, entity: object, time: object, freq: Frequency, missing: Missing
+) -> Panel:
+    """A formula with its data, or `endog` with `exog`."""
+    if isinstance(y, str):
+        panel = Formula.parse(_as_formula(y), data, entity, time, freq).panel()
+    elif entity is None and time is None:
+        panel = read_series(y, data, freq)
+    else:
+        raise TypeError("entity and time go with a formula such as 'y ~ x'.")
+    panel.require_one_endog()
+    panel.check_missing(missing)
+    return panel
+
+
 def _as_formula(expression: str) -> str:
     """Arithmetic in a bare expression means arithmetic, not terms of a formula."""
     if "~" in expression:

@@ -10,9 +10,20 @@ import pandas as pd
 from panelmue.data.panel import Panel, long_index
 from panelmue.data.selection import ROUNDING, Selection, negligible
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend, cross_products
+from panelmue.numerics.arrays import (
+    N_TERMS,
+    Array,
+    Integers,
+    Mask,
+    Trend,
+    cross_products,
+    entity_cross_products,
+)
 from panelmue.numerics.effects import Effects
-from panelmue.numerics.least_squares import dependent_columns
+from panelmue.numerics.least_squares import centre_on_intercept, dependent_columns
+
+#: The label of an intercept that all entities share.
+INTERCEPT = "Intercept"
 
 
 @dataclass(frozen=True)
@@ -100,6 +111,29 @@ class Sample:
         index = long_index(self.entities, self._panel.calendar, self.rows)
         return pd.Series(values[self.rows], index=index, name=name)
 
+    def _own_regressions(self, spare: int = 1, within: Array | None = None) -> "Sample":
+        """Leave out entities that cannot be fitted on their own with `spare` degrees of freedom.
+
+        `within` stands in for the sample's own variables if more was taken out of them.
+        """
+        if within is None:
+            self = self.drop_short(N_TERMS[self.trend] + len(self.names) + spare)
+            within = self._within
+        empty = negligible(within, np.where(self.rows, self._raw, 0), 10 * ROUNDING).any(axis=0)
+        dependent = dependent_columns(entity_cross_products(within)).any(axis=1)
+        reason = "collinear or fitted exactly in its own regression"
+        return self.drop(np.asarray(empty | dependent), reason)
+
+    def _keep_rows(self, rows: Mask) -> "Sample":
+        """The sample on those of its rows (N, T) that are also in `rows`."""
+        if not (self.rows & ~rows).any():
+            return self
+        kept = self._selection.rows.copy()
+        kept[self._selection.kept] &= rows
+        selection = replace(self._selection, rows=kept).drop_short(1)
+        selection.require_entities(1)
+        return replace(self, _selection=selection)
+
     @property
     def _panel(self) -> Panel:
         return self._selection.panel
@@ -145,6 +179,8 @@ class Sample:
                 f"{names[absorbed.argmax()]} is absorbed by the {absorbers}: it has no variation "
                 "left."
             )
+        if names[0] == INTERCEPT:
+            within = centre_on_intercept(within, self.rows)[0]
         dependent = dependent_columns(cross_products(within))
         if dependent.any():
             at = int(dependent.argmax())

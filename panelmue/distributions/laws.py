@@ -46,15 +46,32 @@ NORMAL = Student()
 
 @dataclass(frozen=True)
 class ChiSquared:
-    """The chi-squared distribution."""
+    """The chi-squared distribution, or that of ``scale * chi2 + shift``."""
 
     df: float
+    scale: float = 1.0
+    shift: float = 0.0
+
+    @classmethod
+    def matching(cls, mean: float, variance: float) -> "ChiSquared":
+        """The multiple of a chi-squared variable that has these moments."""
+        return cls(2 * mean**2 / variance, variance / (2 * mean))
+
+    def standardized(self, centre: float, spread: float) -> "ChiSquared":
+        """The law of (x - centre) / spread."""
+        return ChiSquared(self.df, self.scale / spread, (self.shift - centre) / spread)
 
     def pvalue(self, x: float, tail: Tail) -> float:
-        return float((special.chdtr if tail == "left" else special.chdtrc)(self.df, max(x, 0)))
+        return float(
+            (special.chdtr if tail == "left" else special.chdtrc)(
+                self.df, max((x - self.shift) / self.scale, 0)
+            )
+        )
 
     def critical(self, level: float, tail: Tail) -> float:
-        return float(special.chdtri(self.df, 1 - level if tail == "left" else level))
+        return self.shift + self.scale * float(
+            special.chdtri(self.df, 1 - level if tail == "left" else level)
+        )
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ class DynamicResults(PanelResults):
         return pd.DataFrame(values, pd.MultiIndex.from_arrays(labels), COLUMNS)
 
     @lists_options
-    def test_homogeneity(
+    def test_homogeneity(  # type: ignore[override]
         self,
         method: HomogeneityTest | None = None,
         *,

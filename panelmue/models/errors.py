@@ -1,11 +1,10 @@
-"""What a sample needs before its entities can be fitted one by one, or weighted by GLS."""
+"""What a sample needs before its errors' cross-section covariance can be estimated."""
 
 import numpy as np
 
 from panelmue.data.sample import Sample
-from panelmue.data.selection import ROUNDING, negligible
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics.arrays import N_TERMS, cross_products, entity_cross_products
+from panelmue.numerics.arrays import N_TERMS, cross_products
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import dependent_columns
@@ -27,18 +26,6 @@ def covariance_model(
             f"n_factors={n_factors} needs more entities than the {len(sample.rows)} here."
         )
     return CovarianceModel(error_cov, min(n_factors, free - 1), method)
-
-
-def own_regressions(sample: Sample, spare: int = 1) -> Sample:
-    """Leave out entities that cannot be fitted on their own with `spare` degrees of freedom."""
-    minimum = N_TERMS[sample.trend] + len(sample.names) + spare
-    sample = sample.drop_short(minimum)
-    raw = np.where(sample.rows, sample._raw, 0)
-    empty = negligible(sample._within, raw, 10 * ROUNDING).any(axis=0)
-    dependent = dependent_columns(entity_cross_products(sample._within)).any(axis=1)
-    return sample.drop(
-        np.asarray(empty | dependent), "collinear or fitted exactly in its own regression"
-    )
 
 
 def fit_for_weighting(sample: Sample, model: CovarianceModel) -> Sample:

@@ -15,7 +15,6 @@ from panelmue.models.errors import (
     covariance_model,
     describe_covariance,
     fit_for_weighting,
-    own_regressions,
 )
 from panelmue.models.fitted import FittedModel, canonical_order
 from panelmue.numerics.arrays import Array, Trend
@@ -109,7 +108,7 @@ def homogeneity_test(
         raise ValueError("The Hausman test is about rho, and this model has no lags; use 'wald'.")
     sample._selection.require_entities(2 + sample.time_effects)
     model = model or covariance_model(sample, "factor", 1, "moments")
-    before, sample = sample, fit_for_weighting(own_regressions(sample), model)
+    before, sample = sample, fit_for_weighting(sample._own_regressions(), model)
     sample._selection.require_entities(2 + sample.time_effects)
     if method == "wald":
         sample._selection.require_balanced("The Wald test")

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from panelmue._options import check_choice, check_flag, check_keywords, keywords_of, lists_options
 from panelmue.data.calendar import Frequency
+from panelmue.data.columns import as_frame, column
 from panelmue.data.formula import Formula
 from panelmue.data.layout import Layout
 from panelmue.data.panel import Missing, Panel
+from panelmue.data.read import read_variable
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps, Selection, check_sample_options
 from panelmue.data.series import apply_exog, read_series
@@ -25,6 +28,7 @@ class _Parsed:
     """Stands in for `endog`, so that `from_formula` goes through a subclass's own __init__."""
 
     formula: Formula
+    data: Any
 
 
 class PanelModel:
@@ -108,7 +112,7 @@ class PanelModel:
             raise ValueError(
                 f"The formula removes the intercept, but trend={options['trend']!r} asks for one."
             )
-        return cls(_Parsed(parsed), **options)
+        return cls(_Parsed(parsed, data), **options)
 
     @property
     def formula(self) -> str | None:
@@ -147,6 +151,25 @@ class PanelModel:
         if not estimate.converged:
             warn(f"The iteration for {results.method} did not converge.", ConvergenceWarning)
         return results
+
+    @staticmethod
+    def _column(endog: Any, name: str) -> tuple[pd.Series, Layout] | None:
+        """A column of the data behind a formula, with the place of each row."""
+        if not isinstance(endog, _Parsed) or (values := column(as_frame(endog.data), name)) is None:
+            return None
+        return values, endog.formula.layout
+
+    def _variable(self, endog: Any, expression: str) -> Array:
+        """One of the model's variables (N, T) or, with a formula, any expression in its data."""
+        if expression in self._panel.names:
+            return self._panel.values[self._panel.names.index(expression)]
+        if not isinstance(endog, _Parsed):
+            known = ", ".join(self._panel.names)
+            raise PanelDataError(f"{expression!r} is not one of the model's variables: {known}.")
+        formula = endog.formula
+        return read_variable(
+            expression, endog.data, formula.entity, formula.time, self._freq, "drop"
+        ).y
 
     def _cells(self, rows: Mask) -> Mask:
         """The observations of y that these regression rows use, lags included."""

@@ -1,27 +1,35 @@
 """The base of every results class."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr, stdtrit
 
-from panelmue._options import check_alpha
+from panelmue._options import check_alpha, check_choice, check_keywords, lists_options
 from panelmue.data.sample import Sample
+from panelmue.diagnostics.slopes import slope_test
+from panelmue.diagnostics.table import describe_dependence
 from panelmue.distributions.inversion import Inversion
 from panelmue.distributions.resampling import RandomSource
 from panelmue.exceptions import PanelDataError
 from panelmue.models.estimate import Estimate
 from panelmue.models.prediction import continued_effects
 from panelmue.numerics.arrays import Array
-from panelmue.report.dependence import Variant, cd_test
+from panelmue.numerics.correlation import correlation_matrix
+from panelmue.numerics.effects import Effects
+from panelmue.report import plots
+from panelmue.report.dependence import Variant, cd_test, lm_test
 from panelmue.report.outcomes import PanelTestResult, Printable, dropped_note
 from panelmue.report.text import TREND_NAMES, Block, facts_block, number, span_of, summarize
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
     from statsmodels.stats.contrast import ContrastResults
 
@@ -154,16 +162,68 @@ class PanelResults(Printable):
         """Test restrictions such as ``"x = 1, z = 0"`` jointly, as statsmodels does."""
         return self._restrictions(r_matrix).wald_test()
 
+    @lists_options
     def test_dependence(
-        self, *, variant: Variant | None = None, rng: RandomSource = None
+        self,
+        method: Literal["cd", "lm", "scaled_lm"] = "cd",
+        *,
+        variant: Variant | None = None,
+        n_factors: int = 1,
+        rng: RandomSource = None,
     ) -> PanelTestResult:
-        """The CD test on the residuals; see `diagnostics.pesaran_cd`.
+        """Test the residuals; see `diagnostics.pesaran_cd` and `diagnostics.breusch_pagan_lm`.
 
-        The default variant is the weighted one if the model removed period effects or
-        cross-section averages, and otherwise the plain one.
+        CD's default variant is the weighted one if the model removed period effects, averages or
+        principal components, and otherwise the plain one. The corrected one starts from
+        residuals that still hold the common factors.
         """
+        check_choice("method", method, ("cd", "lm", "scaled_lm"))
+        sample, resid = self.sample, self._resid
+        if method != "cd":
+            if variant is not None:
+                raise ValueError("variant goes with method='cd'.")
+            test = lm_test(
+                resid, sample.rows, method == "scaled_lm", max(self._entity_terms.basis.shape[1], 1)
+            )
+            note = (
+                "Warning: the model took a common component out of these residuals, which "
+                "correlates them, so LM rejects too often."
+            )
+            return replace(test, notes=(*test.notes, note)) if self._centred_by_period else test
+        if variant == "corrected":
+            resid = sample._effects.detrend(self._explained + resid)
         variant = variant or ("weighted" if self._centred_by_period else "plain")
-        return cd_test(self._resid, self.sample.rows, variant, rng)
+        return cd_test(resid, sample.rows, variant, rng, n_factors)
+
+    def test_homogeneity(self, method: Any = None, **options: Any) -> PanelTestResult:
+        """Test that the entities share their slopes; see `diagnostics.slope_homogeneity`.
+
+        Whatever the model removes from each entity, such as cross-section averages, is removed
+        here too. `options` are ``hac``, ``kernel`` and ``bandwidth``.
+        """
+        check_keywords("test_homogeneity", options, ("hac", "kernel", "bandwidth"))
+        return slope_test(self.sample, self._entity_terms, method or "pesaran_yamagata", **options)
+
+    def dependence_summary(self, lags: int = 1) -> pd.DataFrame:
+        """The figures of `diagnostics.dependence_summary` for the residuals."""
+        return describe_dependence({"resid": self._resid}, self.sample.rows, lags)
+
+    def plot_residual_correlation(self, *, ax: "Axes | None" = None) -> "Figure":
+        """A map of the correlations between the entities' residuals."""
+        matrix = correlation_matrix(self._resid, self.sample.rows)
+        return plots.correlation_plot(matrix, self.sample.entities, ax)
+
+    def plot_entity_params(
+        self, name: str | None = None, alpha: float = 0.05, *, ax: "Axes | None" = None
+    ) -> "Figure":
+        """Plot the entities' values of one coefficient, by default the first, with their mean."""
+        table = self.entity_params
+        check_choice("name", name, (None, *table.columns))
+        values = table[name or table.columns[0]]
+        if values.name not in self._names:
+            return plots.entity_plot(values, values.mean(), None, alpha, ax)
+        bounds = self.conf_int(alpha).loc[values.name].tolist()
+        return plots.entity_plot(values, self.params[values.name], bounds, alpha, ax)
 
     def summary(self, alpha: float = 0.05) -> "Summary":
         """The method, the sample, the estimates and the residual CD test, as tables."""
@@ -193,6 +253,11 @@ class PanelResults(Printable):
     @property
     def _centred_by_period(self) -> bool:
         return self.sample.time_effects
+
+    @property
+    def _entity_terms(self) -> Effects:
+        """Everything but the regressors that each entity has its own coefficients on."""
+        return self.sample._effects
 
     @property
     def _df(self) -> float:
@@ -283,7 +348,12 @@ class PanelResults(Printable):
 
     def _notes(self, alpha: float) -> list[str]:
         stopped = [] if self.converged else ["Warning: the iteration did not converge."]
-        return [*stopped, *self._estimate.notes, *dropped_note(self.dropped_entities)]
+        doubts = (
+            ["On the residual CD test. " + note for note in self._dependence.notes]
+            if self._dependence
+            else []
+        )
+        return [*stopped, *self._estimate.notes, *doubts, *dropped_note(self.dropped_entities)]
 
     def _comparison(self, alpha: float) -> dict[str, str]:
         """The rows below the coefficients in `compare`."""

@@ -92,3 +92,9 @@ def autoregress(shocks: Array, coefficients: Array, start: Array | None = None) 
         for j in range(min(t, len(weights))):
             out[t] += weights[j] * out[t - 1 - j]
     return np.ascontiguousarray(np.moveaxis(out, 0, -1))
+
+
+def same_values(a: Array, b: Array) -> bool:
+    """Whether two variables agree, up to rounding, wherever both exist."""
+    both = ~np.isnan(a - b)
+    return bool(both.any() and np.abs(a - b)[both].max() <= 1e-9 * np.ptp(a[both]))

@@ -6,6 +6,8 @@ import numpy as np
 
 from panelmue.numerics.arrays import Array, Mask, ratio, sum_squares
 from panelmue.numerics.effects import Effects
+from panelmue.numerics.factors import principal_components
+from panelmue.numerics.long_run import lagged_products
 
 #: Periods that a pair must share for its correlation to say anything.
 MIN_OVERLAP = 3
@@ -75,3 +77,52 @@ def weighted_cd(
         weighted += signs[block] @ score @ signs[block.start :]
         screened += np.abs(excess[score**2 > 4 * np.log(max(len(unit), 20))]).sum()
     return float(weighted / np.sqrt(pairs)), float(screened)
+
+
+def correlation_matrix(values: Array, rows: Mask) -> Array:
+    """All the correlations (N, N); zero for a pair that shares too little."""
+    matrix = np.zeros((len(rows), len(rows)))
+    for block, correlation, _ in pair_blocks(unit_length(values, rows), rows):
+        matrix[block, block.start :] = correlation
+    return matrix + matrix.T + np.eye(len(rows))
+
+
+def lm_statistic(values: Array, rows: Mask, n_terms: int) -> tuple[float, int, float, float]:
+    """Breusch and Pagan's sum of T r^2, the pairs in it, and its mean and variance.
+
+    Those are exact for Gaussian series from which the same `n_terms` series were removed: each
+    r^2 is then a beta variable, and any two of them are independent.
+    """
+    totals = np.zeros(4)
+    for _, correlation, shared in pair_blocks(unit_length(values, rows), rows):
+        t, r = shared[shared > 0], correlation[shared > 0]
+        dof = np.maximum(t - n_terms, 1)
+        totals += np.array(
+            (
+                t @ r**2,
+                len(t),
+                (t / dof).sum(),
+                ((t / dof) ** 2 * 2 * (dof - 1) / (dof + 2)).sum(),
+            )
+        )
+    return float(totals[0]), int(totals[1]), float(totals[2]), float(totals[3])
+
+
+def corrected_cd(values: Array, n_factors: int) -> tuple[float, float]:
+    """CD* of Pesaran and Xie, on a balanced panel less its principal components; and its theta."""
+    n_entities, periods = values.shape
+    values = values - values.mean(axis=1, keepdims=True)
+    loadings, factors = principal_components(values, n_factors)
+    resid = values - loadings @ factors
+    loadings = loadings / np.sqrt((loadings**2).mean(axis=0))
+    spread = np.sqrt(sum_squares(resid) / periods)
+    theta = 1 - np.mean((1 - spread * (loadings @ (loadings / spread[:, None]).mean(axis=0))) ** 2)
+    plain = cd_statistic(resid, np.ones((n_entities, periods), dtype=bool))[0]
+    return float((plain + np.sqrt(periods / 2) * theta) / (1 - theta)), float(theta)
+
+
+def mean_autocorrelations(values: Array, rows: Mask, count: int) -> Array:
+    """The entities' mean autocorrelation at lags 1 to `count`, less its bias under white noise."""
+    count = min(count, rows.shape[1] - 1)
+    own = lagged_products(unit_length(values, rows), count)
+    return own.mean(axis=0) + np.mean(1 / rows.sum(axis=1))

@@ -62,16 +62,20 @@ class Effects:
         return int(self.entity_dof.sum()) - (self._period_solver[1] if self.time_effects else 0)
 
     def with_common(self, common: Array) -> "Effects":
-        """Add series (m, T) on which each entity has its own coefficients.
+        """Add series (m, 1 or N, T) on which each entity has its own coefficients.
 
         Series that are collinear with each other or with the basis add nothing.
         """
-        rows = self.rows[: len(self.basis)]
-        extra = np.moveaxis(self.detrend(common[:, None, :] * rows), 0, 1)
-        extra = ratio(extra, np.linalg.norm(extra, axis=-1, keepdims=True))
+        rows = self.rows[: max(len(self.basis), common.shape[1])]
+        raw = np.where(rows, common, 0)
+        extra = self.detrend(raw)
+        length = np.linalg.norm(extra, axis=-1, keepdims=True)
+        varies = length > 1e-12 * np.linalg.norm(raw, axis=-1, keepdims=True)
+        extra = np.moveaxis(ratio(extra, length * varies), 0, 1)
+        basis = np.broadcast_to(self.basis, (len(rows), *self.basis.shape[1:]))
         _, singular, directions = np.linalg.svd(extra, full_matrices=False)
         directions = directions * (singular > 1e-8)[..., None] * rows[:, None, :]
-        return replace(self, basis=np.concatenate([self.basis, directions], axis=1))
+        return replace(self, basis=np.concatenate([basis, directions], axis=1))
 
     def detrend(self, z: Array) -> Array:
         """Remove each entity's own terms from `z` (..., N, T), which is zero off the rows."""

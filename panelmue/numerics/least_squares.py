@@ -47,6 +47,16 @@ def dependent_columns(moments: Array, tolerance: float = 1e-12) -> Mask:
     return flags
 
 
+def centre_on_intercept(z: Array, rows: Mask) -> tuple[Array, Array]:
+    """Variables (p, N, T) whose first is a constant, with the others about their means; and those.
+
+    Cross-products of variables far from zero would otherwise lose their digits.
+    """
+    means = z.sum(axis=(1, 2)) / rows.sum()
+    means[0] = 0
+    return z - means[:, None, None] * rows, means
+
+
 def cluster_covariance(scores: Array) -> Array:
     """Covariance of the sum of independent terms (G, k) with a common mean."""
     groups, centred = len(scores), scores - scores.mean(axis=0)

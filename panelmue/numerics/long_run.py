@@ -89,3 +89,12 @@ class LongRun:
         alpha = 4 * rho**2 / ((1 - rho) * (1 + rho if order == 1 else 1 - rho)) ** 2
         width = constant * (alpha * nobs) ** (1 / (2 * order + 1))
         return np.clip(width - (self.kernel != "qs"), 0, nobs - 1)
+
+
+def long_run_sums(u: Array, kernel: Kernel, bandwidth: float) -> Array:
+    """Kernel-weighted sums (..., K, K) of the products of series (..., K, T) at all lags."""
+    total = u @ u.mT
+    for j, weight in enumerate(kernel_weights(kernel, np.array(bandwidth), u.shape[-1]), 1):
+        product = weight * u[..., j:] @ u[..., :-j].mT
+        total += product + product.mT
+    return total

@@ -13,6 +13,8 @@ from panelmue.report.text import percent
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_LABELS = 60
+
 
 def axes_or_new(ax: "Axes | None", height: float = 4.2) -> Any:
     """The caller's axes, or those of a new figure."""
@@ -98,4 +100,39 @@ def forest_plot(table: pd.DataFrame, alpha: float, ax: "Axes | None") -> Any:
     axes.grid(axis="x", color="0.9")
     axes.set_axisbelow(True)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    return axes.figure
+
+
+def entity_plot(
+    values: pd.Series, centre: float, bounds: list[float] | None, alpha: float, ax: "Axes | None"
+) -> Any:
+    """Each entity's coefficient, in order, against the panel's estimate."""
+    values, labelled = values.sort_values(), len(values) <= _MOST_LABELS
+    axes, rows = (
+        axes_or_new(ax, max(1.2 + 0.2 * len(values), 3) if labelled else 5),
+        np.arange(len(values)),
+    )
+    axes.plot(values, rows, "ko", markersize=4 if labelled else 1.5, label="Entity")
+    axes.axvline(centre, color="C0", label=f"Mean: {centre:.3g}")
+    if bounds:
+        axes.axvspan(
+            *bounds, color="C0", alpha=0.2, linewidth=0, label=f"{percent(1 - alpha)} interval"
+        )
+    axes.set_yticks(*((rows, list(map(plain, values.index))) if labelled else ([],)))
+    axes.set(xlabel=f"Coefficient on {plain(values.name)}", ylim=(len(values) - 0.5, -0.5))
+    axes.grid(axis="y", color="0.93")
+    axes.set_axisbelow(True)
+    axes.legend(loc="upper right", edgecolor="none")
+    return axes.figure
+
+
+def correlation_plot(matrix: Array, entities: pd.Index, ax: "Axes | None") -> Any:
+    """A correlation matrix as colours."""
+    axes = axes_or_new(ax, 5.8)
+    image = axes.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1)
+    if len(entities) <= _MOST_LABELS:
+        labels, size = list(map(plain, entities)), min(9, 280 / len(entities))
+        axes.set_xticks(range(len(labels)), labels, rotation=90, fontsize=size)
+        axes.set_yticks(range(len(labels)), labels, fontsize=size)
+    axes.figure.colorbar(image, ax=axes, label="Residual correlation", shrink=0.8)
     return axes.figure

@@ -126,10 +126,7 @@ def test_summary_plot_and_pickle():
     data = pm.datasets.real_exchange_rates()
     fit = pm.PanelSUR.from_formula("q ~ 1", data, "country", "year").fit(reps=99)
     lives = fit.half_life()
-    assert (
-        f"{fit.rho.median():.3f} {lives['estimate'].median():.2f}"
-        in " ".join(str(fit).split())
-    )
+    assert f"{fit.rho.median():.3f} {lives['estimate'].median():.2f}" in " ".join(str(fit).split())
     assert str(pickle.loads(pickle.dumps(fit))) == str(fit)
     assert "AUS:q.L1" in str(summary_col([fit]))
     assert "Median half-life" in str(pm.compare([fit]))

@@ -7,8 +7,7 @@ from panelmue.data.sample import Sample
 from panelmue.distributions.exact import ExactLaw
 from panelmue.distributions.inversion import BootstrapLaw, Inversion
 from panelmue.models.ar.estimate import AREstimate
-from panelmue.models.ar.mean import same_values
-from panelmue.numerics.arrays import Array, shift, sum_squares
+from panelmue.numerics.arrays import Array, same_values, shift, sum_squares
 from panelmue.numerics.covariance import FactorCovariance, FullCovariance
 from panelmue.report.outcomes import PanelTestResult
 from panelmue.report.text import percent

@@ -10,7 +10,7 @@ from panelmue.models.ar.correction import MeanCorrection
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.settings import Settings
 from panelmue.models.errors import describe_covariance, fit_for_weighting
-from panelmue.numerics.arrays import Array, Integers, entity_cross_products, shift
+from panelmue.numerics.arrays import Array, Integers, entity_cross_products, same_values, shift
 from panelmue.numerics.covariance import CovarianceFit
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import CovType, solve_moments
@@ -79,8 +79,8 @@ def _first_stage(sample: Sample, settings: Settings) -> Array:
 
 
 def _averages(sample: Sample) -> Array:
-    """Period means (p, T) of the variables, which entries and exits of entities do not move."""
-    return replace(sample._effects, time_effects=True).period_effects(sample._within)[:, 0]
+    """Period means (p, 1, T) of the variables, which entries and exits of entities do not move."""
+    return replace(sample._effects, time_effects=True).period_effects(sample._within)
 
 
 def _least_squares(
@@ -107,12 +107,6 @@ def _first_regression(sample: Sample, settings: Settings) -> Integers | None:
             if now != before and same_values(shift(x[now]), x[before]):
                 paired |= {now, before}
     return np.array(sorted(paired), dtype=int)
-
-
-def same_values(a: Array, b: Array) -> bool:
-    """Whether two variables agree wherever both exist."""
-    both = ~np.isnan(a - b)
-    return bool(both.any() and np.array_equal(a[both], b[both]))
 
 
 def _corrected(

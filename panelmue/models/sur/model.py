@@ -17,7 +17,6 @@ from panelmue.models.errors import (
     covariance_model,
     describe_covariance,
     fit_for_weighting,
-    own_regressions,
 )
 from panelmue.models.estimate import Estimate
 from panelmue.models.fit_options import COVARIANCE, check_shared
@@ -81,7 +80,7 @@ class PanelSUR(PanelModel):
         )
         self.lags = longest_order(lags, max_lags, self._panel.y, 0)
         if isinstance(lags, str):
-            self.lags = _choose_order(own_regressions(self._sample(), 4), self.lags, lags)
+            self.lags = _choose_order(self._sample()._own_regressions(4), self.lags, lags)
 
     def fit(
         self,
@@ -137,7 +136,7 @@ class PanelSUR(PanelModel):
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
         """Run the method that the options of `fit` ask for."""
         check_keywords("PanelSUR.fit", options, _OPTIONS)
-        sample = own_regressions(sample, 2 if self.lags else 1)
+        sample = sample._own_regressions(2 if self.lags else 1)
         method = options.pop("method", None)
         notes: list[str] = []
         if method is None:

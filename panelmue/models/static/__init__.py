@@ -1,0 +1,1 @@
+"""Estimators of a mean slope (Coakley, Fuertes and Smith 2004; Pesaran 2006)."""

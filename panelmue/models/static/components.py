@@ -1,0 +1,63 @@
+"""Principal components of the residuals of each entity's own regression."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from panelmue._options import check_choice, check_count
+from panelmue.data.sample import Sample
+from panelmue.exceptions import PanelDataError
+from panelmue.numerics import factor_count
+from panelmue.numerics.arrays import Array, cumulate
+from panelmue.numerics.correlation import unit_length
+from panelmue.numerics.factor_count import FactorCriterion
+from panelmue.numerics.factors import principal_components
+from panelmue.numerics.sur import entity_fits, entity_resid
+
+FactorSource = Literal["levels", "differences"]
+
+
+@dataclass(frozen=True)
+class Components:
+    """How many components to take, and from what (Coakley, Fuertes and Smith, section 3.5)."""
+
+    n_factors: int | FactorCriterion
+    source: FactorSource
+
+    def __post_init__(self) -> None:
+        check_choice("factors_from", self.source, get_args(FactorSource))
+        if isinstance(self.n_factors, str):
+            check_choice("n_factors, if not a number,", self.n_factors, get_args(FactorCriterion))
+        else:
+            check_count("n_factors", self.n_factors)
+        if not self.n_factors and self.source != "levels":
+            raise ValueError("factors_from needs n_factors.")
+
+    def extract(self, sample: Sample, z: Array) -> Array:
+        """Components (r, 1, T) for the variables `z`; from differences, they are cumulated."""
+        sample._selection.require_balanced("A model with principal components")
+        used = sample.rows[0]
+        resid = entity_resid(z, entity_fits(z).params)[:, used]
+        if self.source == "differences":
+            sample._selection.require_unbroken("factors_from='differences'")
+            resid = np.diff(resid)
+        resid, count = unit_length(resid, np.ones(resid.shape, dtype=bool)), self.n_factors
+        if isinstance(count, str):
+            values, most = (
+                factor_count.eigenvalue_shares(resid),
+                factor_count.default_max_factors(*resid.shape),
+            )
+            count = factor_count.best_count(
+                count, factor_count.factor_criteria(values, resid.shape, most)[count]
+            )
+        if count > min(len(resid) - 1, sample._effects.entity_dof[0] - len(sample.names) - 2):
+            raise PanelDataError(f"The panel is too small for n_factors={count}.")
+        factors, found = np.zeros((count, 1, len(used))), principal_components(resid, count)[1]
+        factors[:, 0, used] = cumulate(found) if self.source == "differences" else found
+        return factors
+
+    def settings(self, factors: Array) -> dict[str, object]:
+        """The summary's line."""
+        rule = f" ({self.n_factors})" * isinstance(self.n_factors, str)
+        return {"Components": f"{len(factors)}{rule}, of {self.source}"}
