@@ -69,7 +69,7 @@ class Formula:
 
     def panel(self) -> Panel:
         """Evaluate the formula on its own data."""
-        return self._evaluate(self)
+        return self._plain() or self._evaluate(self)
 
     def apply(self, data: Any, freq: Frequency) -> tuple[Panel, Layout]:
         """The panel with new rows in place of, or after, the original ones; and those rows.
@@ -95,6 +95,24 @@ class Formula:
         )
         columns = pd.concat([self.columns[kept], added], ignore_index=True)
         return replace(self, columns=columns, layout=layout)._evaluate(self), new
+
+    def _plain(self) -> Panel | None:
+        """The panel without patsy's overhead, if every term is just a column of numbers."""
+        description = describe(self.text)
+        left, right = (
+            [term.name() for term in side if term.factors]
+            for side in (description.lhs_termlist, description.rhs_termlist)
+        )
+        names, layout = (*left, *right), self.layout
+        if not left or not all(name.isidentifier() and name in self.columns for name in names):
+            return None
+        columns = [self.columns[name] for name in names]
+        if any(each.dtype != float for each in columns):
+            return None
+        values = np.stack([each.to_numpy() for each in columns])
+        missing = layout.mark(np.isnan(values).any(axis=0))
+        grid = layout.spread(values.T)
+        return Panel(grid, names, layout.entities, layout.calendar, missing, n_endog=len(left))
 
     def _evaluate(self, original: "Formula") -> Panel:
         data, operators = self._data()
@@ -163,6 +181,9 @@ class _KeepRows(patsy.NAAction):
     """Keeps rows with a missing category, and records them."""
 
     unlabelled: Mask | None = None
+
+    def is_numerical_NA(self, arr: Any) -> Mask:
+        return np.zeros(len(arr), dtype=bool)
 
     def handle_NA(self, values: list[Any], is_NAs: list[Mask], origins: Any) -> list[Any]:
         absent = [

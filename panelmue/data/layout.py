@@ -58,7 +58,9 @@ class Layout:
     def spread(self, values: Array) -> Array:
         """Columns (rows, k) on the grid (k, N, T), NaN where there is no row."""
         grid = np.full((values.shape[1], self.shape[0] * self.shape[1]), np.nan)
-        grid[:, self.cells] = values.T
+        cells = self.cells
+        for row, each in zip(grid, values.T, strict=True):
+            row[cells] = each
         return grid.reshape(-1, *self.shape)
 
     def mark(self, rows: Mask) -> Mask:
@@ -159,11 +161,12 @@ def row_labels(
 def distinct_labels(values: pd.Series | pd.Index, role: str) -> tuple[Integers, pd.Index]:
     """Codes and distinct values of a column of labels, none of which may be missing."""
     codes, labels = pd.factorize(values)
-    labels = pd.Index(labels).rename(role if values.name is None else values.name)
+    labels = labels.rename(role if values.name is None else values.name)
     blank = [-1]
     if labels.dtype.kind in "OU":
         blank += [i for i, label in enumerate(labels.tolist()) if not str(label).strip()]
-    if (absent := np.flatnonzero(np.isin(codes, blank))).size:
+    if len(blank) > 1 or (codes < 0).any():
+        absent = np.flatnonzero(np.isin(codes, blank))
         raise PanelDataError(
             f"The {role} label {labels.name!r} is missing in {absent.size} row(s), at "
             f"position(s) {first_few(absent, absent.size)}."
@@ -176,9 +179,10 @@ def read_entities(values: pd.Series | pd.Index) -> tuple[Integers, pd.Index]:
     codes, labels = distinct_labels(values, "entity")
     if labels.dtype.kind in "OU":
         items = labels.tolist()
-        labels = pd.Index(items, name=labels.name, tupleize_cols=False)
-        trimmed = pd.Index([str(item).strip() for item in items])
-        if trimmed.has_duplicates:
+        if not isinstance(labels.dtype, pd.StringDtype) or labels.dtype.na_value is pd.NA:
+            labels = pd.Index(items, name=labels.name, tupleize_cols=False)
+        if len(set(stripped := [str(item).strip() for item in items])) < len(items):
+            trimmed = pd.Index(stripped)
             twins = labels[trimmed == trimmed[trimmed.duplicated()][0]]
             raise PanelDataError(
                 f"The entity labels {twins[0]!r} and {twins[1]!r} differ only in spaces or in "
@@ -188,4 +192,4 @@ def read_entities(values: pd.Series | pd.Index) -> tuple[Integers, pd.Index]:
         order = labels.argsort()
     except TypeError:
         order = labels.astype(str).argsort()
-    return np.argsort(order)[codes], labels[order]
+    return np.argsort(order)[codes], labels.take(order)

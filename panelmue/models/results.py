@@ -193,7 +193,15 @@ class PanelResults(Printable):
         if variant == "corrected":
             resid = sample._effects.detrend(self._explained + resid)
         variant = variant or ("weighted" if self._centred_by_period else "plain")
-        return cd_test(resid, sample.rows, variant, rng, n_factors)
+        test = cd_test(resid, sample.rows, variant, rng, n_factors)
+        defactored = self._centred_by_period and not sample.time_effects
+        if variant == "weighted" and defactored and self.n_entities < 20:
+            note = (
+                "Warning: factors estimated from fewer than 20 entities leave the residuals "
+                "correlated, so this test rejects too often."
+            )
+            return replace(test, notes=(*test.notes, note))
+        return test
 
     def test_homogeneity(self, method: Any = None, **options: Any) -> PanelTestResult:
         """Test that the entities share their slopes; see `diagnostics.slope_homogeneity`.

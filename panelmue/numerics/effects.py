@@ -68,7 +68,8 @@ class Effects:
         """
         rows = self.rows[: max(len(self.basis), common.shape[1])]
         raw = np.where(rows, common, 0)
-        extra = self.detrend(raw)
+        # Twice, or rounding leaves a trace of a large mean in the new directions.
+        extra = self.detrend(self.detrend(raw))
         length = np.linalg.norm(extra, axis=-1, keepdims=True)
         varies = length > 1e-12 * np.linalg.norm(raw, axis=-1, keepdims=True)
         extra = np.moveaxis(ratio(extra, length * varies), 0, 1)

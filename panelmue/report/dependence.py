@@ -96,7 +96,7 @@ def serial_note(values: Array, rows: Mask, reach: float = 1.0) -> list[str]:
         return []
     return [
         f"Warning: the series are serially correlated (first autocorrelation {own[0]:.2f}), so "
-        "this test rejects too often. Test their changes, or residuals from a dynamic model."
+        "this test rejects too often. Test their changes, or residuals from more lags."
     ]
 
 

@@ -23,8 +23,8 @@ kernel : {"bartlett", "parzen", "qs"}
 bandwidth : float or "andrews", optional
     For long-run variances: a number of lags, or Andrews' rule for each entity.
 inference : {"simulated", "asymptotic", "bootstrap", "subsample"}, optional
-    The null distribution. The default is "simulated", but "bootstrap" for `kuo_lee` and
-    `harris_leybourne_mccabe`.
+    The null distribution. The default is "simulated", but "bootstrap" for `kuo_lee`,
+    `harris_leybourne_mccabe`, and `hadri` with trends.
 reps : int, optional
     Draws; 999 for the bootstrap, and at least 999 for a simulated null.
 block_length : int, optional

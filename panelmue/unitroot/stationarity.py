@@ -67,6 +67,13 @@ class Hadri(Stationarity, Separable):
 
 
 @dataclass(frozen=True, kw_only=True)
+class BootstrappedHadri(Hadri):
+    """The default with trends, where prewhitening leaves no power below about 100 periods."""
+
+    inference = "bootstrap"
+
+
+@dataclass(frozen=True, kw_only=True)
 class HarrisLeybourneMcCabe(Stationarity):
     """The studentized sum of distant autocovariances, with the paper's bias correction."""
 
@@ -118,7 +125,9 @@ def hadri(
         For the long-run variances. The default is 4 (T / 100)^(1/4) lags; zero assumes that there
         is no serial correlation.
     prewhiten : bool, optional
-        Take out an AR(1) first. The default does so unless a bandwidth is given.
+        Take out an AR(1) first. The default does so unless a bandwidth is given. With trends that
+        would leave almost no power, so the default then allows for serial correlation by the
+        bootstrap.
     moments : {"finite", "asymptotic"}
         Standardize by the moments at each entity's own T, or by their limits.
     dof_correction : bool
@@ -140,8 +149,10 @@ def hadri(
     check_flag("dof_correction", dof_correction)
     if dof_correction and moments == "finite":
         raise ValueError("dof_correction needs moments='asymptotic'.")
-    statistic = Hadri(
-        long_run=long_run(kernel, bandwidth, bandwidth is None if prewhiten is None else prewhiten),
+    automatic, trending = bandwidth is None and prewhiten is None, request.options.trend == "ct"
+    prewhiten = automatic and not trending if prewhiten is None else prewhiten
+    statistic = (BootstrappedHadri if automatic and trending else Hadri)(
+        long_run=long_run(kernel, bandwidth, prewhiten),
         robust=robust,
         moments=moments,
         dof_correction=dof_correction,

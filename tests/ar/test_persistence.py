@@ -71,7 +71,8 @@ def test_forecast_with_regressors(frame):
 
 def test_the_summary_sets_the_uncorrected_estimate_beside_the_corrected(ppp):
     assert "rho 0.8425 0.9264" in text(ppp.fit())
-    assert "Warning" not in text(ppp.fit())
+    assert text(ppp.fit()).count("Warning") == 1
+    assert "Warning: the series are serially correlated" in text(ppp.fit())
 
 
 def test_the_summary_warns_of_dependence_in_pemus_residuals(ppp):

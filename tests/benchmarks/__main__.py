@@ -2,9 +2,14 @@ import argparse
 
 from tabulate import tabulate
 
-from tests.benchmarks import autoregression, heterogeneous, unit_root
+from tests.benchmarks import autoregression, heterogeneous, static, unit_root
 
-GROUPS = {"autoregression": autoregression, "unit_root": unit_root, "heterogeneous": heterogeneous}
+GROUPS = {
+    "autoregression": autoregression,
+    "unit_root": unit_root,
+    "heterogeneous": heterogeneous,
+    "static": static,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()

@@ -76,3 +76,12 @@ def test_unusual_column_names(frame):
 def test_bad_formulas(frame, formula, message):
     with pytest.raises(pm.PanelDataError, match=message):
         model(frame, formula)
+
+
+def test_plain_columns_read_as_expressions_do(frame):
+    frame = frame.sample(frac=0.95, random_state=0).assign(x=lambda d: d["x"].mask(d["z"] > 1.5))
+    plain, wrapped = (
+        model(frame, each).fit("pols") for each in ("w ~ z + x", "I(w) ~ I(z) + I(x)")
+    )
+    assert plain.params.tolist() == wrapped.params.tolist()
+    assert plain.n_missing == wrapped.n_missing > 0

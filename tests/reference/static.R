@@ -22,7 +22,10 @@ for (shape in c("balanced", "unbalanced")) {
     terms <- if (trend) "ct" else "c"
     for (model in c("mg", "dmg", "cmg"))
       both(label(model, terms), pmg(y ~ k + l, p, model = model, trend = trend), keep = c("k", "l"))
-    both(label("ccep", terms), pcce(y ~ k + l, p, model = "p", trend = trend))
+    # Centring changes no slope or error in exact arithmetic; without it pcce rounds at 1e-7.
+    centred <- p
+    for (name in c("y", "k", "l")) centred[[name]] <- p[[name]] - mean(p[[name]])
+    both(label("ccep", terms), pcce(y ~ k + l, centred, model = "p", trend = trend))
   }
   emit(label("dependence"), sapply(c("cd", "lm", "sclm"), function(test) pcdtest(fits$entity, test = test)$statistic))
 }

@@ -152,7 +152,7 @@ def serial_correlation(reps=2000):
 
 
 def phillips_sul_table_6(reps=2000):
-    """Case VI with no lags, and the paper's own p-values."""
+    """Case VI with no lags: the default p-values, and the asymptotic ones."""
     rows = []
     for trend, t, n in itertools.product(("c", "ct"), (50, 100, 200), (10, 20, 30)):
         y = ar_panels(stream("table 6", trend, n, t), reps, n, t - 1, 1.0, (1, 4))
@@ -160,12 +160,13 @@ def phillips_sul_table_6(reps=2000):
         for function in ("ips", "phillips_sul"):
             statistic, spans = as_called(function, y[0], trend=trend, lags=0)
             rates |= rejections(statistic, spans, y, "simulated")
-        ours = [rates[key][1] for key in ("value", "G_ols", "G_emu", "P", "Z")]
+        ours = [rates[key] for key in ("value", "G_ols", "G_emu", "P", "Z")]
         paper = [int(each) / 1000 for each in TABLE_6[trend, t][n // 10 - 1].split()]
         labels = ("IPS", "G_ols", "G_emu", "P", "Z")
         rows += [
-            {"trend": trend, "N": n, "T": t, "test": label, "size": a, "paper": b}
-            for label, a, b in zip(labels, ours, paper, strict=True)
+            {"trend": trend, "N": n, "T": t, "test": label}
+            | {"size": a, "asymptotic": limit, "paper": b}
+            for label, (a, limit), b in zip(labels, ours, paper, strict=True)
         ]
     return pd.DataFrame(rows)
 

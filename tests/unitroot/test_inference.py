@@ -154,3 +154,10 @@ def test_the_unit_root_test_of_an_autoregression(ppp):
     for method in ("pfgmu", "mue"):
         fit = ppp.fit(method)
         assert 2 * fit.test_unit_root().pvalue == pytest.approx(fit.t_test("q.L1 = 1").pvalue)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_hadri_tells_short_random_walks_from_noise(trend):
+    noise = np.random.default_rng(0).standard_normal((50, 20))
+    assert unitroot.hadri(noise.cumsum(axis=0), trend=trend).pvalue < 0.05
+    assert unitroot.hadri(noise, trend=trend).pvalue > 0.05

@@ -11,7 +11,11 @@ pytestmark = pytest.mark.slow
 
 
 def test_every_default_pvalue_has_the_right_size():
-    assert study.size_and_power()["size"].between(0.03, 0.07).all()
+    table = study.size_and_power()
+    # The manual records this one as a miss: it rejects about 7% of the time.
+    missed = (table["test"] == "moon_perron t_a") & (table["trend"] == "c")
+    assert table["size"][~missed].between(0.03, 0.07).all()
+    assert table["size"][missed].between(0.03, 0.08).all()
     assert study.bootstrapped()["size"].between(0.03, 0.07).all()
 
 

@@ -64,18 +64,17 @@ class Averages:
             at = np.zeros(sample._selection.rows.shape, dtype=bool)
             at[kept] = unweighted
             raise PanelDataError(f"weights is missing at {sample._panel.where(at)}.")
-        weights, present = np.nan_to_num(weights), ~np.isnan(values)
+        weights, absent = np.fmax(weights, 0), np.isnan(values)
         codes = np.zeros(len(rows), dtype=int) if self.groups is None else self.groups[kept]
         codes = np.unique(codes, return_inverse=True)[1]
-        member, filled = (
-            (codes == np.arange(codes.max() + 1)[:, None]) * 1.0,
-            np.where(present, values, 0),
-        )
-        total = member @ (present * weights)
-        means = member @ (filled * weights) / np.where(total > 0, total, np.nan)
+        member = (codes == np.arange(codes.max() + 1)[:, None]) * 1.0
+        if absent.any():
+            values, weights = np.where(absent, 0, values), weights * ~absent
+        total = member @ weights
+        means = member @ (values * weights) / np.where(total > 0, total, np.nan)
         # An average that is zero but for rounding, as of a demeaned variable, stands for nothing.
-        size = np.abs(filled).max(axis=(1, 2), keepdims=True)
-        means = means * (np.nan_to_num(np.abs(means)).max(axis=2, keepdims=True) > 1e-12 * size)
+        size = np.maximum(values.max(axis=(1, 2)), -values.min(axis=(1, 2)))[:, None, None]
+        means = means * (np.fmax.reduce(np.abs(means), axis=2, keepdims=True) > 1e-12 * size)
         return means[:, codes] if self.own_group else means.reshape(-1, 1, means.shape[2])
 
 
