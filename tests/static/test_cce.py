@@ -136,6 +136,11 @@ def test_the_summary_doubts_the_cd_test_with_few_entities(data):
     assert "fewer than 20 entities" in " ".join(str(fit(pm.CCEPooled, data)).split())
 
 
+def test_an_explosive_root_has_no_long_run(data):
+    data["y"] += 1.2 ** (data["year"] - 1970)
+    assert "no long run" in str(fit(pm.MeanGroup, data, "y ~ lag(y) + x"))
+
+
 def test_a_static_model_has_no_long_run(data):
     with pytest.raises(ValueError, match="static"):
         fit(pm.CCEPooled, data).long_run()

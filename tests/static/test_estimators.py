@@ -113,6 +113,14 @@ def test_the_comparison_is_the_ten_models(data):
         np.testing.assert_allclose(result.fittedvalues + result.resid, data["y"])
 
 
+def test_the_comparison_has_all_ten_with_more_entities_than_periods():
+    y, x = study.draw(np.random.default_rng(0), "D", 30, 20)
+    ten = pm.compare_estimators("y ~ x", to_long(y=y, x=x), "id", "year")
+    assert len(ten) == 10
+    assert "SUR-MG uses the factor covariance" in str(ten)
+    assert "CD cannot be trusted" in str(ten)
+
+
 def test_the_comparison_says_what_an_unbalanced_panel_rules_out(data):
     ten = pm.compare_estimators("y ~ x", ragged(data), "id", "year")
     assert list(ten.skipped) == ["FE-PC", "SUR-MG", "MG-PC"]

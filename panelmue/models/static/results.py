@@ -117,6 +117,8 @@ class RegressionResults(PanelResults):
 
     def _notes(self, alpha: float) -> list[str]:
         notes = []
+        if self._structure is not None and self._structure.theta(self._params)[0] >= 1:
+            notes.append("Warning: the root is one or more, so there is no long run to estimate.")
         if self._structure is not None and "Jackknife" not in self._estimate.settings:
             notes.append(
                 "With a lagged dependent variable the estimates have a bias of order 1 / T, "

@@ -9,7 +9,7 @@ import pandas as pd
 from panelmue._options import lists_options
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
-from panelmue.data.sample import INTERCEPT
+from panelmue.data.sample import INTERCEPT, Sample
 from panelmue.data.selection import Balance, Gaps, describe_dropped
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError, warn
 from panelmue.models.results import PanelResults
@@ -68,9 +68,23 @@ class EstimatorComparison(Printable, Mapping[str, PanelResults]):
         notes = [
             "Standard errors in parentheses: clustered by entity, or from the dispersion of the "
             "entities' slopes. CD tests the residuals; w marks its weighted form.",
+            *self._doubts(),
             *(f"{name} was not fitted. {reason}" for name, reason in self.skipped.items()),
         ]
         return summarize([Block(rows, ("", *table["params"], "N", "CD"), title)], notes)
+
+    def _doubts(self) -> Iterator[str]:
+        if "SUR-MG" in self and _too_wide(self["SUR-MG"].sample):
+            yield "SUR-MG uses the factor covariance, as there are too few periods for a free one."
+        if names := [
+            name for name, fit in self.items() if fit._dependence and fit._dependence.notes
+        ]:
+            yield f"CD cannot be trusted for {', '.join(names)}; each one's summary says why."
+
+
+def _too_wide(sample: Sample) -> bool:
+    """Whether the entities' own residuals cannot give a covariance of full rank."""
+    return len(sample.entities) >= int(sample._effects.entity_dof.min())
 
 
 @lists_options
@@ -114,17 +128,15 @@ def compare_estimators(
         "CMG": (CCEMeanGroup, {}, ()),
         "Between": (PanelOLS, {"effects": "between"}, ()),
     }
-    shared, results, skipped = (
-        {"missing": missing, "balance": balance, "gaps": gaps, "freq": freq},
-        {},
-        {},
-    )
+    shared = {"missing": missing, "balance": balance, "gaps": gaps, "freq": freq}
+    results, skipped = {}, {}
     for name, (kind, options, arguments) in plans.items():
         model = kind.from_formula(formula, data, entity, time, **shared, **options)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", DroppedEntityWarning)
-                results[name] = model.fit(*arguments)
+                wide = name == "SUR-MG" and _too_wide(model._sample())
+                results[name] = model.fit(*arguments, **{"error_cov": "factor"} if wide else {})
         except PanelDataError as error:
             skipped[name] = str(error)
     if not results:
