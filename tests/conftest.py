@@ -1,10 +1,13 @@
 import matplotlib
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 import panelmue as pm
 from tests.panels import ar_frame
 
+# The matrices are small, and on a busy machine BLAS threads mostly wait for each other.
+threadpool_limits(1)
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")

@@ -180,6 +180,12 @@ def harris_leybourne_mccabe(
     kernel, bandwidth
         For the long-run variances. The default is 12 (T / 100)^(1/4) lags, rounded up.
 
+    Notes
+    -----
+    The bootstrap holds the size but has little power. With intercepts, ``inference="asymptotic"``
+    has much more, and rejects too seldom in short panels. With trends, neither has power below
+    about 100 periods.
+
     References
     ----------
     Harris, Leybourne and McCabe (2005), Journal of Business and Economic Statistics 23.
