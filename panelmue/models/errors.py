@@ -44,10 +44,15 @@ def fit_for_weighting(sample: Sample, model: CovarianceModel) -> Sample:
     return sample
 
 
+def too_wide(sample: Sample) -> bool:
+    """Whether the periods that all entities share are too few for an unrestricted covariance."""
+    return bool(len(sample.rows) >= sample.rows.all(axis=0).sum() - N_TERMS[sample.trend])
+
+
 def check_full_covariance(sample: Sample) -> None:
     """Refuse a sample whose unrestricted covariance would be singular."""
     shared, n_entities = sample.rows.all(axis=0), len(sample.rows)
-    if n_entities >= shared.sum() - N_TERMS[sample.trend]:
+    if too_wide(sample):
         raise PanelDataError(
             f"error_cov='sample' needs more periods than entities, but {n_entities} entities "
             f"share {shared.sum()} periods. Use the factor covariance, error_cov='factor'."

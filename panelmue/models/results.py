@@ -25,7 +25,15 @@ from panelmue.numerics.effects import Effects
 from panelmue.report import plots
 from panelmue.report.dependence import Variant, cd_test, lm_test
 from panelmue.report.outcomes import PanelTestResult, Printable, dropped_note
-from panelmue.report.text import TREND_NAMES, Block, facts_block, number, span_of, summarize
+from panelmue.report.text import (
+    TREND_NAMES,
+    Block,
+    bound_headers,
+    facts_block,
+    number,
+    span_of,
+    summarize,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -343,7 +351,7 @@ class PanelResults(Printable):
 
     def _blocks(self, alpha: float) -> list[Block]:
         letter = "t" if self.use_t else "z"
-        bounds = (f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]")
+        bounds = bound_headers(alpha)
         table = zip(
             self._names, self._params, self.bse, self.tvalues, self.pvalues, self._bounds(alpha),
             strict=True,

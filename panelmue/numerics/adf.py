@@ -33,6 +33,12 @@ def detrended(y: Array, spans: Spans, trend: Trend) -> Array:
     return Effects.build(spans.own_rows, trend).detrend(y)
 
 
+def null_changes(y: Array, spans: Spans, trend: Trend) -> Array:
+    """The changes of packed series, less their mean if there is a trend."""
+    terms = Effects.build(spans.own_rows[:, 1:], "c" if trend == "ct" else "n")
+    return terms.detrend(spans.changes(y))
+
+
 def adf_regression(
     y: Array, spans: Spans, trend: Trend, average: Array | None = None
 ) -> LagRegression:

@@ -32,6 +32,11 @@ def percent(share: float) -> str:
     return f"{100 * share:g}%"
 
 
+def bound_headers(alpha: float) -> tuple[str, str]:
+    """The headings over an interval's two ends."""
+    return f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"
+
+
 @dataclass(frozen=True)
 class Block:
     """One table of a summary. The columns in `labels` align left and the others right."""

@@ -10,7 +10,7 @@ from panelmue.distributions.laws import NullLaw
 from panelmue.distributions.resampling import Replications
 from panelmue.distributions.sieve import Resample, Sieve
 from panelmue.distributions.statistic import Figures, Sampler, Separable, Statistic
-from panelmue.numerics.adf import MIN_DOF, default_max_lags, detrended
+from panelmue.numerics.adf import MIN_DOF, default_max_lags, detrended, null_changes
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend, cumulate
 from panelmue.numerics.lag_regression import Criterion, Partialled
 from panelmue.numerics.spans import Spans
@@ -93,8 +93,7 @@ class UnitRoot(Statistic):
     def _sieve(self, y: Array, spans: Spans, resample: Resample) -> Sieve:
         """The changes' autoregression, of the test's own order or of the order that BIC chooses."""
         inner = replace(spans, length=spans.length - 1, lags=self._sieve_lags(spans))
-        change = spans.changes(spans.pack(y[0]))
-        change = detrended(change, inner, "c" if self.trend == "ct" else "n")
+        change = null_changes(spans.pack(y[0]), spans, self.trend)
         return Sieve.fit(change, inner, self._sieve_criterion, True, resample)
 
     def _sieve_lags(self, spans: Spans) -> Integers:

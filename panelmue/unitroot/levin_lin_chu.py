@@ -10,8 +10,8 @@ from panelmue._options import check_choice
 from panelmue.distributions import tables
 from panelmue.distributions.laws import DickeyFuller
 from panelmue.distributions.statistic import Figures, Separable
-from panelmue.numerics.adf import adf
-from panelmue.numerics.arrays import Array, Trend
+from panelmue.numerics.adf import adf, null_changes
+from panelmue.numerics.arrays import Array
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
@@ -41,10 +41,10 @@ class LevinLinChu(UnitRoot, Separable):
         fit = adf(y, spans, self.trend, self.criterion)
         variance = fit.rss / fit.nobs
         # The published adjustments hold for changes less the terms that they have under the null.
-        terms: Trend = self.trend
         if self.convention == "paper":
-            terms = "c" if self.trend == "ct" else "n"
-        change = Effects.build(spans.own_rows[:, 1:], terms).detrend(spans.changes(y))
+            change = null_changes(y, spans, self.trend)
+        else:
+            change = Effects.build(spans.own_rows[:, 1:], self.trend).detrend(spans.changes(y))
         width = np.round(3.21 * spans.length ** (1 / 3))
         return regression_figures(fit) | {
             "statistic": fit.t,

@@ -29,14 +29,6 @@ class NormalRatios(UnitRoot, Separable):
     def combine(self, means: Figures, n_entities: int) -> Figures:
         return {"value": np.sqrt(n_entities) * means["statistic"], "tbar": means["statistic"]}
 
-    def _changes(self, y: Array, spans: Spans) -> Array:
-        """The changes, less their mean if there is a trend."""
-        change = spans.changes(y)
-        if self.trend != "ct":
-            return change
-        drift = change.sum(axis=-1, keepdims=True) / (spans.length[:, None] - 1)
-        return change - drift * spans.own_rows[:, 1:]
-
 
 def adaptive_levels(y: Array, trend: Trend) -> Array:
     """Each value less the intercept or trend fitted to the values up to it."""
@@ -57,7 +49,10 @@ class ChangIV(NormalRatios):
 
     def by_entity(self, y: Array, spans: Spans) -> Figures:
         chosen = adf.adf(y, spans, self.trend, self.criterion)
-        change, level = self._changes(y, spans), adaptive_levels(y[..., :-1], self.trend)
+        change, level = (
+            adf.null_changes(y, spans, self.trend),
+            adaptive_levels(y[..., :-1], self.trend),
+        )
         instrument = level * np.exp(-3 * np.abs(level) / np.sqrt(sum_squares(change))[..., None])
         regression = LagRegression(
             change, [], [instrument, level], [change], spans.length - 1, spans.lags
@@ -77,7 +72,7 @@ class FractionalLM(NormalRatios):
     alternative = "some entities are integrated of an order below one"
 
     def by_entity(self, y: Array, spans: Spans) -> Figures:
-        change = self._changes(y, spans)
+        change = adf.null_changes(y, spans, self.trend)
         periods = change.shape[-1]
         size, weights = next_fast_len(2 * periods), np.append(0, 1 / np.arange(1, periods))
         past = irfft(rfft(change, size) * rfft(weights, size), size)[..., :periods]

@@ -79,7 +79,7 @@ def moon_perron(
     Notes
     -----
     With intercepts, each series is measured from its first value, so that its level does not
-    matter. With trends, the tests have almost no power.
+    matter. With trends, the tests have little power unless the panel is large.
 
     References
     ----------

@@ -39,7 +39,7 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
     limits = {key: statistic.asymptotic(key, spans) for key in statistic.tails}
     laws, facts = (limits, {}) if inference == "asymptotic" else _null_laws(prepared, inference)
     details, individual = _details(prepared), individual_table(prepared)
-    tests = {}
+    settings, tests = describe(prepared) | facts, {}
     for key, tail in statistic.tails.items():
         null, alternative = statistic.hypotheses(key)
         result = outcome(
@@ -55,7 +55,7 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
             inference=inference,
             details=dict(details),
             individual=None if individual is None else individual.copy(),
-            settings=describe(prepared) | facts,
+            settings=settings,
         )
         tests[key] = selection_reported(result, prepared.selection)
     return PanelTestFamily(statistic.name, tests)

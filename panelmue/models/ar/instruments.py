@@ -17,6 +17,7 @@ from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.settings import Settings
 from panelmue.numerics.arrays import N_TERMS, Array, Mask, period_means, shift, sum_squares
 from panelmue.numerics.least_squares import cluster_covariance, dependent_columns, scaled_inverse
+from panelmue.numerics.sur import entity_resid
 
 #: Autocovariances of white noise after no, one and two differences.
 _AUTOCOVARIANCES = ((1.0,), (2.0, -1.0), (6.0, -4.0, 1.0))
@@ -144,7 +145,7 @@ def _just_identified(
     weighted = cross.T @ scaled_inverse(gram)
     bread = scaled_inverse(weighted @ cross) @ weighted
     params = bread @ _products(instruments, y[None])[:, 0]
-    resid = y - np.tensordot(params, x, axes=1)
+    resid = entity_resid(data.z, params[None])
     if cov_type == "cluster":
         meat = cluster_covariance(np.vecdot(instruments, resid).T)
     else:

@@ -14,6 +14,7 @@ from panelmue.numerics.arrays import Array, Integers, entity_cross_products, sam
 from panelmue.numerics.covariance import CovarianceFit
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import CovType, solve_moments
+from panelmue.numerics.sur import entity_resid
 
 
 def mue(sample: Sample, settings: Settings) -> AREstimate:
@@ -52,7 +53,7 @@ def cce_mue(sample: Sample, settings: Settings) -> AREstimate:
     correction = _least_squares(sample, settings, z, effects)
     return replace(
         _corrected(sample, correction, "CCE-MUE", {"Standard errors": correction.cov_type}),
-        resid=z[-1] - np.tensordot(correction.params, z[:-1], axes=1),
+        resid=entity_resid(z, correction.params[None]),
         averages=True,
     )
 

@@ -21,7 +21,7 @@ from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.report import plots
 from panelmue.report.outcomes import PanelTestResult
-from panelmue.report.text import Block, number, percent
+from panelmue.report.text import Block, bound_headers, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -144,7 +144,7 @@ class PanelARResults(DynamicResults):
         rows = [(label, *map(number, values)) for label, values in figures.items()]
         if self._ar.covariance is not None and self._common_root is not None:
             rows.append(("Common factor's rho", "", *map(number, self.common_root(alpha).iloc[0])))
-        headers = ("", "uncorrected", self.method, f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]")
+        headers = ("", "uncorrected", self.method, *bound_headers(alpha))
         return [*super()._blocks(alpha), Block(rows, headers)]
 
     def _notes(self, alpha: float) -> list[str]:

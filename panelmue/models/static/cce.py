@@ -71,7 +71,7 @@ class _CCE(PanelModel):
         Parameters
         ----------
         **options
-            ``jackknife=True`` removes the bias of order 1 / T from a dynamic model: twice the
+            ``jackknife=True`` reduces the bias of order 1 / T in a dynamic model: twice the
             estimate less the mean of those from each half of every entity's periods.
             `CCEMeanGroup` also takes ``robust=True``, for Tukey's biweight mean. `CCEPooled` takes
             ``convention="plm"``, which scales the standard errors by the mean over the shortest

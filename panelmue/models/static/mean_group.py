@@ -62,8 +62,16 @@ class MeanGroup(PanelModel):
         freq: Frequency = None,
     ) -> None:
         self._components = Components(n_factors, factors_from)
-        options = {"missing": missing, "balance": balance, "gaps": gaps, "freq": freq}
-        super().__init__(endog, exog, trend=trend, time_effects=time_effects, **cast(Any, options))
+        super().__init__(
+            endog,
+            exog,
+            trend=trend,
+            time_effects=time_effects,
+            missing=missing,
+            balance=balance,
+            gaps=gaps,
+            freq=freq,
+        )
 
     def fit(self, method: Method = "ols", **options: Any) -> RegressionResults:
         """Estimate the model. Standard errors come from the dispersion of the entities' slopes.

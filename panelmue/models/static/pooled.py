@@ -17,6 +17,7 @@ from panelmue.numerics.arrays import Array, Mask, Trend, cross_products
 from panelmue.numerics.factor_count import FactorCriterion
 from panelmue.numerics.least_squares import centre_on_intercept, dependent_columns, solve_moments
 from panelmue.numerics.long_run import long_run_sums
+from panelmue.numerics.sur import entity_resid
 
 EffectsKind = Literal["entity", "none", "twoway", "between"]
 CovType = Literal["cluster", "nonrobust", "driscoll-kraay"]
@@ -137,7 +138,7 @@ class PanelOLS(PanelModel):
             params=params[:size],
             cov=cov[:size, :size],
             df=df,
-            resid=None if self.effects == "between" else z[-1] - np.tensordot(params, z[:-1], 1),
+            resid=None if self.effects == "between" else entity_resid(z, params[None]),
             method=_METHODS[self.effects] + "-PC" * bool(self._components.n_factors),
             sample=sample,
             settings=facts | ({"Intercept": "common"} if self._intercept else {}),
@@ -173,7 +174,7 @@ class PanelOLS(PanelModel):
         cov, df = fit.inverse * fit.rss / dof, dof
         if cov_type != "nonrobust":
             meat, groups = _robust_sums(
-                z[:-1] * (z[-1] - np.tensordot(fit.params, z[:-1], 1)), rows, cov_type, bandwidth
+                z[:-1] * entity_resid(z, fit.params[None]), rows, cov_type, bandwidth
             )
             factor = groups / (groups - 1) * (rows.sum() - 1) / (rows.sum() - len(meat))
             cov, df = (

@@ -14,7 +14,7 @@ from panelmue.models.estimate import Estimate
 from panelmue.models.results import PanelResults
 from panelmue.models.static.lag_structure import LagStructure
 from panelmue.numerics.effects import Effects
-from panelmue.report.text import Block, number
+from panelmue.report.text import Block, bound_headers, number
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -111,7 +111,7 @@ class RegressionResults(PanelResults):
         table = self.long_run(alpha)[["estimate", "std_err", "lower", "upper"]]
         rows = [(str(name), *map(number, row)) for name, row in table.iterrows()]
         life, lower, upper = map(number, self.half_life(alpha).iloc[0])
-        headers = ("Long run", "estimate", "std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]")
+        headers = ("Long run", "estimate", "std err", *bound_headers(alpha))
         rows.append(("Half-life (periods)", life, "", lower, upper))
         return [*super()._blocks(alpha), Block(rows, headers)]
 

@@ -9,9 +9,10 @@ import pandas as pd
 from panelmue._options import lists_options
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
-from panelmue.data.sample import INTERCEPT, Sample
+from panelmue.data.sample import INTERCEPT
 from panelmue.data.selection import Balance, Gaps, describe_dropped
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError, warn
+from panelmue.models.errors import too_wide
 from panelmue.models.results import PanelResults
 from panelmue.models.static.cce import CCEMeanGroup
 from panelmue.models.static.mean_group import MeanGroup
@@ -74,17 +75,12 @@ class EstimatorComparison(Printable, Mapping[str, PanelResults]):
         return summarize([Block(rows, ("", *table["params"], "N", "CD"), title)], notes)
 
     def _doubts(self) -> Iterator[str]:
-        if "SUR-MG" in self and _too_wide(self["SUR-MG"].sample):
+        if "SUR-MG" in self and too_wide(self["SUR-MG"].sample):
             yield "SUR-MG uses the factor covariance, as there are too few periods for a free one."
         if names := [
             name for name, fit in self.items() if fit._dependence and fit._dependence.notes
         ]:
             yield f"CD cannot be trusted for {', '.join(names)}; each one's summary says why."
-
-
-def _too_wide(sample: Sample) -> bool:
-    """Whether the entities' own residuals cannot give a covariance of full rank."""
-    return len(sample.entities) >= int(sample._effects.entity_dof.min())
 
 
 @lists_options
@@ -135,7 +131,7 @@ def compare_estimators(
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", DroppedEntityWarning)
-                wide = name == "SUR-MG" and _too_wide(model._sample())
+                wide = name == "SUR-MG" and too_wide(model._sample())
                 results[name] = model.fit(*arguments, **{"error_cov": "factor"} if wide else {})
         except PanelDataError as error:
             skipped[name] = str(error)

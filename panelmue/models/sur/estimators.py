@@ -89,13 +89,12 @@ class Equations:
         gls, params = _GLS(self, model, tol), self.least_squares.params
         if self.lags == len(self.sample.names) and not iterations:
             params = self.unbiased(params)
-        settled = iterations is None
+        settled, fit = iterations is None, self.least_squares
+        scale = np.sqrt(np.diagonal(fit.inverse, axis1=1, axis2=2))
+        small = tol * scale * np.sqrt(fit.rss)[:, None]
         for _ in range(iterations or 1):
             previous, params = params, gls(params)
-            scale = np.sqrt(np.diagonal(self.least_squares.inverse, axis1=1, axis2=2))
-            if (
-                np.abs(params - previous) < tol * scale * np.sqrt(self.least_squares.rss)[:, None]
-            ).all():
+            if (np.abs(params - previous) < small).all():
                 settled = True
                 break
         return replace(self._weighted("SUR", params, gls), converged=settled and gls.converged)

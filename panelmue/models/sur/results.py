@@ -18,7 +18,7 @@ from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.sur import entity_fits
 from panelmue.report import plots
 from panelmue.report.outcomes import PanelTestResult
-from panelmue.report.text import Block, number
+from panelmue.report.text import Block, bound_headers, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -129,7 +129,7 @@ class PanelSURResults(DynamicResults):
                 self.long_run_variance(alpha)["estimate"],
             ]
         )
-        digits, bounds = (3, 3, 3, 3, 2, 2, 2, 4), (f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]")
+        digits, bounds = (3, 3, 3, 3, 2, 2, 2, 4), bound_headers(alpha)
         rows = [
             (
                 str(entity),
