@@ -62,11 +62,6 @@ class Formula:
         used = pd.DataFrame(columns, index=pd.RangeIndex(len(frame)))
         return cls(text, used, variables, layout, entity, time)
 
-    @property
-    def has_intercept(self) -> bool:
-        """False if the formula has ``- 1`` or ``+ 0``."""
-        return patsy.INTERCEPT in describe(self.text).rhs_termlist
-
     def panel(self) -> Panel:
         """Evaluate the formula on its own data."""
         return self._plain() or self._evaluate(self)

@@ -57,6 +57,11 @@ class Panel:
         """The regressors (K, N, T)."""
         return self.values[self.n_endog :]
 
+    @property
+    def stack(self) -> Array:
+        """The regressors and then the left-hand variables (V, N, T)."""
+        return np.roll(self.values, -self.n_endog, axis=0)
+
     def check_missing(self, missing: Missing) -> None:
         """Refuse missing values if asked to, and variables that have nothing else."""
         check_choice("missing", missing, ("drop", "raise"))

@@ -35,7 +35,7 @@ def read_variable(
     return panel
 
 
-def read_regression(
+def read_variables(
     y: Any, data: Any, entity: object, time: object, freq: Frequency, missing: Missing
 ) -> Panel:
     """A formula with its data, or `endog` with `exog`."""
@@ -45,8 +45,18 @@ def read_regression(
         panel = read_series(y, data, freq)
     else:
         raise TypeError("entity and time go with a formula such as 'y ~ x'.")
-    panel.require_one_endog()
     panel.check_missing(missing)
+    return panel
+
+
+def read_regression(
+    y: Any, data: Any, entity: object, time: object, freq: Frequency, missing: Missing
+) -> Panel:
+    """The same, with one variable on the left and at least one on the right."""
+    panel = read_variables(y, data, entity, time, freq, missing)
+    panel.require_one_endog()
+    if not len(panel.x):
+        raise PanelDataError("The test needs regressors, as in 'y ~ x'.")
     return panel
 
 

@@ -54,6 +54,7 @@ class Sample:
     names: tuple[str, ...]
     trend: Trend
     time_effects: bool
+    _omitted: Mask | None = None  # (N, K + 1): terms that an entity's own equation leaves out
 
     @property
     def y(self) -> Array:
@@ -77,7 +78,7 @@ class Sample:
 
     @property
     def entities(self) -> pd.Index:
-        return self._panel.entities[self._selection.kept]
+        return self._selection.entities
 
     @property
     def nobs(self) -> int:
@@ -119,10 +120,12 @@ class Sample:
         if within is None:
             self = self.drop_short(N_TERMS[self.trend] + len(self.names) + spare)
             within = self._within
-        empty = negligible(within, np.where(self.rows, self._raw, 0), 10 * ROUNDING).any(axis=0)
-        dependent = dependent_columns(entity_cross_products(within)).any(axis=1)
+        flawed = negligible(within, np.where(self.rows, self._raw, 0), 10 * ROUNDING).T
+        flawed |= dependent_columns(entity_cross_products(within))
+        if self._omitted is not None:
+            flawed &= ~self._omitted[self._selection.kept]
         reason = "collinear or fitted exactly in its own regression"
-        return self.drop(np.asarray(empty | dependent), reason)
+        return self.drop(np.asarray(flawed.any(axis=1)), reason)
 
     def _keep_rows(self, rows: Mask) -> "Sample":
         """The sample on those of its rows (N, T) that are also in `rows`."""

@@ -13,6 +13,7 @@ from panelmue.data.panel import Panel, long_index
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError, warn
 from panelmue.numerics.arrays import Array, Mask, first_true, last_true, longest_run, sum_squares
 from panelmue.numerics.effects import Effects
+from panelmue.numerics.spans import Spans
 
 Balance = Literal["periods", "entities"] | None
 Gaps = Literal["longest"] | None
@@ -59,6 +60,27 @@ class Selection:
         """Counts of rows not used, under the labels that summaries give them."""
         return {"Rows with NaN": int(self.panel.missing.sum()), "Rows trimmed": self.n_trimmed}
 
+    @property
+    def entities(self) -> pd.Index:
+        """Their labels."""
+        return self.panel.entities[self.kept]
+
+    @property
+    def window(self) -> slice:
+        """The periods from the first row to the last."""
+        used = np.flatnonzero(self.rows.any(axis=0))
+        return slice(int(used[0]), int(used[-1]) + 1)
+
+    @property
+    def periods(self) -> pd.Index:
+        """Their labels."""
+        return self.panel.calendar.labels(np.arange(self.window.start, self.window.stop))
+
+    def unbroken(self, values: Array) -> tuple[Array, Spans]:
+        """Values (..., N, T) cut to these entities and periods, zero off the rows; their spans."""
+        rows, values = self.rows[self.kept, self.window], values[..., self.kept, self.window]
+        return np.ascontiguousarray(np.where(rows, values, 0)), Spans.from_rows(rows)
+
     def series(self) -> pd.Series:
         """The dependent variable in the selected rows, with an (entity, time) index."""
         panel, rows = self.panel, self.rows[self.kept]
@@ -77,13 +99,14 @@ class Selection:
         reason = f"too short: fewer than {minimum} usable periods"
         return self.drop(self.rows.sum(axis=1) < minimum, reason)
 
-    def drop_deterministic(self, values: Array) -> "Selection":
+    def drop_deterministic(self, values: Array, name: str = "") -> "Selection":
         """Leave out entities whose `values` (N, T) are constant or lie on a straight line."""
         seen = ~np.isnan(values) & self.kept[:, None]
         filled, counts = np.where(seen, values, 0), seen.sum(axis=1)
         flat = negligible(Effects.build(seen, "c").detrend(filled), filled) & (counts > 1)
         straight = negligible(Effects.build(seen, "ct").detrend(filled), filled) & (counts > 2)
-        return self.drop(flat, "constant").drop(straight, "an exact trend")
+        subject = f"{name} is " * bool(name)
+        return self.drop(flat, subject + "constant").drop(straight, subject + "an exact trend")
 
     def trim(self, balance: Balance, gaps: Gaps) -> "Selection":
         """Keep each entity's longest unbroken run, or a common sample, as asked."""

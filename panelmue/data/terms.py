@@ -3,7 +3,7 @@
 import ast
 from collections import defaultdict
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import patsy
 
@@ -31,6 +31,17 @@ def describe(text: str) -> patsy.ModelDesc:
             raise PanelDataError(f"For arithmetic on the left of a formula, write I({code}).")
         pending += node.args
     return description
+
+
+def settle_intercept(text: object, options: dict[str, Any], name: str = "trend") -> None:
+    """Make ``- 1`` in a formula set this option to "n", and refuse an option that disagrees."""
+    if not isinstance(text, str) or "~" not in text:
+        return
+    removed = patsy.INTERCEPT not in describe(text).rhs_termlist
+    if removed and options.setdefault(name, "n") != "n":
+        raise ValueError(
+            f"The formula removes the intercept, but {name}={options[name]!r} asks for one."
+        )
 
 
 @lru_cache(maxsize=256)

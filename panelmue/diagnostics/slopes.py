@@ -14,7 +14,6 @@ from panelmue.data.read import read_regression
 from panelmue.data.sample import INTERCEPT, Sample
 from panelmue.data.selection import Balance, Gaps, Selection, check_sample_options
 from panelmue.distributions.laws import NORMAL, ChiSquared, NullLaw
-from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import (
     N_TERMS,
     Array,
@@ -83,9 +82,7 @@ def slope_homogeneity(
     check_choice("trend", trend, N_TERMS)
     check_sample_options(balance, gaps)
     panel = read_regression(y, data, entity, time, freq, missing)
-    if not len(panel.x):
-        raise PanelDataError("The test needs regressors, as in 'y ~ x'.")
-    stack = np.roll(panel.values, -1, axis=0)
+    stack = panel.stack
     selection = Selection(panel, ~np.isnan(stack.sum(axis=0))).drop_short(1)
     selection = selection.drop_deterministic(panel.y).trim(balance, gaps)
     selection.require_entities(2)

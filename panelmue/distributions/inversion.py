@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from panelmue.distributions.curve import Curve
 from panelmue.distributions.exact import ExactLaw
+from panelmue.distributions.laws import Draws
 from panelmue.numerics.arrays import Array
 
 
@@ -20,6 +21,31 @@ class Law(Protocol):
 
     def tails(self, x: float, rho: float) -> tuple[float, float]:
         """P(statistic <= x) and P(statistic >= x)."""
+
+
+class Invertible(Protocol):
+    """Tests of one coefficient, and the interval of the values that they accept."""
+
+    def interval(self, alpha: float) -> tuple[float, float]: ...
+
+    def pvalue(self, value: float, /) -> float: ...
+
+
+@dataclass(frozen=True)
+class Studentized:
+    """An estimate with its standard error, and bootstrap draws of its t-ratio."""
+
+    estimate: float
+    error: float
+    draws: Draws
+
+    def interval(self, alpha: float) -> tuple[float, float]:
+        high, low = (self.draws.critical(alpha / 2, tail) for tail in ("right", "left"))
+        return self.estimate - high * self.error, self.estimate - low * self.error
+
+    def pvalue(self, value: float) -> float:
+        t = (self.estimate - value) / self.error
+        return min(2 * min(self.draws.pvalue(t, "left"), self.draws.pvalue(t, "right")), 1.0)
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,20 @@ NORMAL = Student()
 
 
 @dataclass(frozen=True)
+class Normal:
+    """A normal distribution with any mean and standard deviation."""
+
+    centre: float
+    spread: float
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        return NORMAL.pvalue((x - self.centre) / self.spread, tail)
+
+    def critical(self, level: float, tail: Tail) -> float:
+        return self.centre + self.spread * NORMAL.critical(level, tail)
+
+
+@dataclass(frozen=True)
 class ChiSquared:
     """The chi-squared distribution, or that of ``scale * chi2 + shift``."""
 
@@ -72,6 +86,26 @@ class ChiSquared:
         return self.shift + self.scale * float(
             special.chdtri(self.df, 1 - level if tail == "left" else level)
         )
+
+
+@dataclass(frozen=True)
+class Hotelling:
+    """The squared distance of a mean of `count` vectors, in their own estimated covariance."""
+
+    size: int
+    count: int
+
+    @property
+    def _scale(self) -> float:
+        return self.size * (self.count - 1) / (self.count - self.size)
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        function = special.fdtr if tail == "left" else special.fdtrc
+        return float(function(self.size, self.count - self.size, x / self._scale))
+
+    def critical(self, level: float, tail: Tail) -> float:
+        p = level if tail == "left" else 1 - level
+        return self._scale * float(special.fdtri(self.size, self.count - self.size, p))
 
 
 @dataclass(frozen=True)

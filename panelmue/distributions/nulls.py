@@ -17,6 +17,7 @@ Inference = Literal["asymptotic", "simulated", "bootstrap", "subsample"]
 
 #: Arrays as large as the panel that a statistic typically holds at once.
 WORKSPACE = 4
+BOOTSTRAP_REPS = 999
 #: Panels dealt from a pool by default; asking for more enlarges the pool in proportion.
 DEALT = 19_999
 # Cells simulated for a pool of entities, unless that would be too few whole panels.
@@ -40,7 +41,7 @@ def draw_statistics(
 ) -> Array:
     """The statistics (reps, K) of panels from `sampler`, or else from the Gaussian null."""
     task = _Evaluate(statistic, spans, sampler or partial(statistic.draw_null, spans=spans))
-    return replications.run(task, WORKSPACE * len(spans) * spans.periods)
+    return replications.run(task, WORKSPACE * statistic.width * len(spans) * spans.periods)
 
 
 def summarized(statistic: Statistic, draws: Array) -> dict[str, NullLaw]:
@@ -80,7 +81,8 @@ def simulate_entities(
     for kind in range(len(kinds)):
         one, count = spans.take(first[kind : kind + 1]), int(counts[kind])
         draws = replace(replications, reps=panels * count, entropy=int(rng.integers(2**63)))
-        pool = draws.run(partial(_pool, statistic, one), WORKSPACE * one.periods)[:, 0]
+        cells = WORKSPACE * statistic.width * one.periods
+        pool = draws.run(partial(_pool, statistic, one), cells)[:, 0]
         totals += deal(pool, count, replications.reps, rng)
     means = dict(zip(statistic.averaged, totals.T / n_entities, strict=True))
     return summarized(statistic, statistic.stack(statistic.combine(means, n_entities)))

@@ -1,8 +1,10 @@
 """Running replications in chunks, with the same result for any number of workers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Integral
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,7 +16,9 @@ RandomSource = int | np.random.SeedSequence | np.random.Generator | None
 #: Draws this many replications from the generator, and returns them on the first axis.
 Task = Callable[[np.random.Generator, int], Array]
 
-_CHUNK_CELLS = 250_000
+R = TypeVar("R")
+
+CHUNK_CELLS = 250_000
 # Past this many entities of one kind, their sum is normal enough to be rescaled.
 _MAX_SUMMED = 100
 
@@ -35,6 +39,33 @@ def deal(pool: Array, count: int, reps: int, rng: np.random.Generator) -> Array:
     return totals
 
 
+def check_workers(n_jobs: object, progress: object) -> None:
+    """Validate the options of `distribute`."""
+    check_flag("progress", progress)
+    if n_jobs != -1:
+        check_count("n_jobs, if not -1,", n_jobs, 1)
+
+
+def distribute(
+    task: Callable[..., R], jobs: Sequence[tuple[Any, ...]], n_jobs: int, progress: bool
+) -> Iterable[R]:
+    """The task's result for each job's arguments, in order, from joblib's current backend."""
+    results: Iterable[R]
+    if n_jobs == 1:
+        results = (task(*job) for job in jobs)
+    else:
+        joblib = import_extra("joblib", "parallel")
+        pool = joblib.Parallel(n_jobs=n_jobs, return_as="generator")
+        results = pool(joblib.delayed(task)(*job) for job in jobs)
+    if progress:
+        results = import_extra("tqdm.auto", "parallel").tqdm(results, total=len(jobs), unit="chunk")
+    return results
+
+
+def _seeded(task: Task, entropy: int, chunk: int, reps: int) -> Array:
+    return task(np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[chunk])), reps)
+
+
 @dataclass(frozen=True)
 class Replications:
     """How many replications to draw, from which stream and on how many workers."""
@@ -46,9 +77,7 @@ class Replications:
 
     def __post_init__(self) -> None:
         check_count("reps", self.reps, 99)
-        check_flag("progress", self.progress)
-        if self.n_jobs != -1:
-            check_count("n_jobs, if not -1,", self.n_jobs, 1)
+        check_workers(self.n_jobs, self.progress)
 
     def run(self, task: Task, cells: int) -> Array:
         """Run the task; `cells` is the size of one replication's working arrays.
@@ -56,17 +85,7 @@ class Replications:
         Chunks depend on `cells` alone and each has its own seed. Memory is therefore flat in
         `reps`, and a second run sees the same random numbers.
         """
-        size = max(_CHUNK_CELLS // cells, 1)
-        sizes = [min(size, self.reps - start) for start in range(0, self.reps, size)]
-        seeds = np.random.SeedSequence(self.entropy).spawn(len(sizes))
-        jobs = zip(map(np.random.default_rng, seeds), sizes, strict=True)
-        chunks: Iterable[Array]
-        if self.n_jobs == 1:
-            chunks = (task(*job) for job in jobs)
-        else:
-            joblib = import_extra("joblib", "parallel")
-            pool = joblib.Parallel(n_jobs=self.n_jobs, return_as="generator")
-            chunks = pool(joblib.delayed(task)(*job) for job in jobs)
-        if self.progress:
-            chunks = import_extra("tqdm.auto", "parallel").tqdm(chunks, total=len(sizes))
-        return np.concatenate(list(chunks))
+        size = max(CHUNK_CELLS // cells, 1)
+        jobs = list(enumerate(min(size, self.reps - at) for at in range(0, self.reps, size)))
+        seeded = partial(_seeded, task, self.entropy)
+        return np.concatenate(list(distribute(seeded, jobs, self.n_jobs, self.progress)))

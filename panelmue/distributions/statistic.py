@@ -10,7 +10,7 @@ from panelmue.distributions.laws import NORMAL, NullLaw, Tail
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
 
-#: Named results: (B,) for the panel, (B, N) by entity.
+#: Named results: (B,) for the panel, (B, N) by entity. "key:name" belongs to one statistic.
 Figures = dict[str, Any]
 #: Draws this many panels (B, N, T) under the null.
 Sampler = Callable[[np.random.Generator, int], Array]
@@ -27,6 +27,11 @@ class Statistic:
     def tails(self) -> Mapping[str, Tail]:
         """The figures that are test statistics, and the tail in which each rejects."""
         return {"value": "left"}
+
+    @property
+    def width(self) -> int:
+        """Variables for each entity. With more than one, panels are (B, V, N, T)."""
+        return 1
 
     def evaluate(self, y: Array, spans: Spans) -> Figures:
         """The statistics, and whatever else is worth reporting."""

@@ -1,9 +1,11 @@
 """Augmented Dickey-Fuller regressions on packed series (..., N, T)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend, sum_squares
 from panelmue.numerics.effects import Effects
@@ -18,9 +20,9 @@ Ratio = Literal["t", "lm", "ws", "max"]
 MIN_DOF = 4
 
 
-def default_max_lags(length: Integers) -> Integers:
+def default_max_lags(length: ArrayLike) -> Integers:
     """Schwert's short rule, 4 (T / 100)^(1/4)."""
-    return (4 * (length / 100) ** 0.25).astype(int)
+    return (4 * (np.asarray(length) / 100) ** 0.25).astype(int)
 
 
 def polynomial(n_terms: int, periods: int) -> list[Array]:
@@ -40,9 +42,9 @@ def null_changes(y: Array, spans: Spans, trend: Trend) -> Array:
 
 
 def adf_regression(
-    y: Array, spans: Spans, trend: Trend, average: Array | None = None
+    y: Array, spans: Spans, trend: Trend, averages: Sequence[Array] = ()
 ) -> LagRegression:
-    """The change on the lagged level and lagged changes; with `average`, Pesaran's CADF.
+    """The change on the lagged level and lagged changes; with `averages`, Pesaran's CADF.
 
     A break adds a shift in each deterministic term, and an impulse at every lag, so that the
     t-ratio does not depend on the size of the break under either hypothesis.
@@ -54,11 +56,11 @@ def adf_regression(
         since = np.where(before > 0, np.arange(change.shape[-1]) + 2.0 - before, 0)
         fixed += [since == 1, *[since > 0, np.maximum(since, 0)][:n_terms]]
         lagged.append(since == 1)
-    if average is not None:
-        average = detrended(average, spans, trend)
+    for each in averages:
+        average = detrended(each, spans, trend)
         fixed += [average[..., :-1], np.diff(average)]
         lagged.append(np.diff(average))
-    return LagRegression(change, fixed, [y[..., :-1]], lagged, spans.length - 1, spans.lags)
+    return LagRegression([change], fixed, [y[..., :-1]], lagged, spans.length - 1, spans.lags)
 
 
 def weighted_symmetric(y: Array, spans: Spans, trend: Trend, lags: Integers) -> Array:
@@ -92,7 +94,8 @@ class Prewhitened:
         cls, y: Array, spans: Spans, trend: Trend, lags: Integers, first: Integers | int
     ) -> "Prewhitened":
         """Filter packed series at these orders, and keep the rows from `first` on."""
-        coefficients, resid = null_regression(y, spans, trend).solve(lags)
+        solved = null_regression(y, spans, trend).solve(lags)
+        coefficients, resid = (each[..., 0, :] for each in solved)
         time, first = np.arange(resid.shape[-1]), np.broadcast_to(first, lags.shape)[..., None]
         rows = (time >= first) & spans.own_rows[:, 1:]
         history = np.maximum(first - np.arange(coefficients.shape[-1] + 1), 0)
@@ -129,7 +132,7 @@ def null_regression(y: Array, spans: Spans, trend: Trend) -> LagRegression:
     """The change on its own lags, and on a drift if there is a trend."""
     change = np.diff(detrended(y, spans, trend))
     drift = polynomial(trend == "ct", change.shape[-1])
-    return LagRegression(change, drift, [], [change], spans.length - 1, spans.lags)
+    return LagRegression([change], drift, [], [change], spans.length - 1, spans.lags)
 
 
 def adf(y: Array, spans: Spans, trend: Trend, criterion: Criterion | None) -> Partialled:

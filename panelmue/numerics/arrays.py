@@ -42,6 +42,27 @@ def entity_cross_products(z: Array) -> Array:
     return np.vecdot(by_entity[..., :, None, :], by_entity[..., None, :, :])
 
 
+def gram(z: Array) -> Array:
+    """z z' for many small matrices (..., p, T).
+
+    Left whole, NumPy would call the symmetric BLAS routine, which is far slower at this size.
+    """
+    out = np.empty((*z.shape[:-1], z.shape[-2]))
+    np.matmul(z[..., :-1, :], z.mT, out=out[..., :-1, :])
+    out[..., -1, :-1], out[..., -1, -1] = out[..., :-1, -1], sum_squares(z[..., -1, :])
+    return out
+
+
+def diagonal(matrices: Array) -> Array:
+    """The diagonals (..., p) of matrices (..., p, p)."""
+    return np.diagonal(matrices, axis1=-2, axis2=-1)
+
+
+def times(matrix: Array, vector: Array) -> Array:
+    """Products of small matrices (..., m, k) and vectors (..., k)."""
+    return np.vecdot(matrix, vector[..., None, :])
+
+
 def ratio(top: Array, bottom: Array | Integers) -> Array:
     """`top / bottom`, and zero where `bottom` is zero."""
     return top / np.where(bottom == 0, np.inf, bottom)

@@ -5,6 +5,7 @@ Rho is then the sum of the ordinary coefficients, and comes first.
 
 import numpy as np
 
+from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array, autoregress
 
 # Laws at a unit root are the limits of stationary ones, and this is near enough.
@@ -34,20 +35,9 @@ def to_sum_form(z: Array, lags: int) -> Array:
     return z
 
 
-def largest_root(coefficients: Array) -> Array:
-    """Modulus of the largest root of each autoregression (..., p)."""
-    order = coefficients.shape[-1]
-    companion = np.tile(np.eye(order, k=-1), (*coefficients.shape[:-1], 1, 1))
-    companion[..., 0, :] = coefficients
-    return np.abs(np.linalg.eigvals(companion)).max(axis=-1)
-
-
 def shrink_roots(coefficients: Array, limit: float) -> Array:
-    """Scale the roots of any autoregression whose largest exceeds `limit`."""
-    if not coefficients.shape[-1]:
-        return coefficients
-    factor = limit / np.maximum(largest_root(coefficients), limit)
-    return coefficients * factor[..., None] ** np.arange(1, coefficients.shape[-1] + 1)
+    """Scale the roots of any autoregression (..., p) whose largest exceeds `limit`."""
+    return vector.shrink_roots(coefficients[..., None, :], limit)[..., 0, :]
 
 
 def stationary(theta: Array) -> Array:

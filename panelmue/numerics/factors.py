@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, Mask, ratio, sum_squares
+from panelmue.numerics.arrays import Array, Mask, ratio, sum_squares, times
 from panelmue.numerics.fixed_point import fixed_point
 
 FactorMethod = Literal["moments", "ml"]
@@ -53,11 +53,6 @@ def _state(loadings: Array, uniqueness: Array) -> Array:
     return np.concatenate([loadings, np.maximum(uniqueness, MIN_UNIQUENESS)[..., None]], axis=-1)
 
 
-def _times(matrix: Array, vector: Array) -> Array:
-    """Products of small matrices (..., r, r) and vectors (..., r)."""
-    return np.vecdot(matrix, vector[..., None, :])
-
-
 def _inverse(matrix: Array) -> Array:
     """Inverses of small matrices; one factor needs only a division."""
     return 1 / matrix if matrix.shape[-1] == 1 else np.linalg.inv(matrix)
@@ -81,7 +76,7 @@ def _posterior(state: Array, u: Array, present: Array) -> tuple[Array, Array]:
     weighted = loadings / np.maximum(state[..., -1:], MIN_UNIQUENESS)
     precision = _sum_with(present.T, _outer(weighted, loadings)) + np.eye(loadings.shape[-1])
     variance = _inverse(precision)
-    return _times(variance, u.mT @ weighted), variance
+    return times(variance, u.mT @ weighted), variance
 
 
 def _moment_step(state: Array, u: Array, present: Array) -> Array:
@@ -115,9 +110,9 @@ def _completed_moments(state: Array, u: Array, present: Array) -> tuple[Array, A
     unseen = _sum_with(absent.T, _outer(loadings, loadings))
     own = absent.sum(axis=-1)[:, None] * uniqueness
     product = filled @ (filled.mT @ loadings) + own * loadings
-    product += _times(_sum_with(absent, unseen @ variance), loadings)
+    product += times(_sum_with(absent, unseen @ variance), loadings)
     diagonal = sum_squares(filled) + own[..., 0]
-    diagonal += np.vecdot(loadings, _times(_sum_with(absent, variance), loadings))
+    diagonal += np.vecdot(loadings, times(_sum_with(absent, variance), loadings))
     return product / u.shape[-1], diagonal / u.shape[-1]
 
 
@@ -130,7 +125,7 @@ def _likelihood_step(state: Array, u: Array, present: Array) -> Array:
     counts = present.sum(axis=-1)[:, None]
     scores, variance = _posterior(state, u, present)
     second, covariance = variance + _outer(scores, scores), u @ scores / counts
-    loadings = _times(_inverse(_sum_with(present / counts, second)), covariance)
+    loadings = times(_inverse(_sum_with(present / counts, second)), covariance)
     values, vectors = np.linalg.eigh(second.mean(axis=1))
     root = (vectors * np.sqrt(values)[:, None, :]) @ vectors.mT
     return _state(loadings @ root, 1 - np.vecdot(loadings, covariance))

@@ -7,41 +7,19 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtri
 
-from panelmue.numerics.arrays import Array, Integers, Mask, sum_squares
+from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram
+from panelmue.numerics.least_squares import back_solve, cholesky, log_det
 
 Criterion = Literal["aic", "bic", "t-stat"]
 
 
-def _gram(z: Array) -> Array:
-    """z z' for many small matrices.
-
-    Left whole, NumPy would call the symmetric BLAS routine, which is far slower at this size.
-    """
-    gram = np.empty((*z.shape[:-1], z.shape[-2]))
-    np.matmul(z[..., :-1, :], z.mT, out=gram[..., :-1, :])
-    gram[..., -1, :-1], gram[..., -1, -1] = gram[..., :-1, -1], sum_squares(z[..., -1, :])
-    return gram
-
-
-def cholesky(moments: Array) -> Array:
-    """Lower factors. An empty variable counts as a unit one, and a collinear one gets a ridge."""
-    size = np.arange(moments.shape[-1])
-    diagonal = moments[..., size, size]
-    moments[..., size, size] = np.where(diagonal > 0, diagonal, 1)
-    try:
-        return np.linalg.cholesky(moments)
-    except np.linalg.LinAlgError:
-        moments[..., size, size] *= 1 + 1e-11
-        return np.linalg.cholesky(moments)
-
-
 @dataclass(frozen=True)
 class Partialled:
-    """The variables of interest, the dependent one last, net of the fixed terms and the lags.
+    """A regression in the order: fixed terms, lags, variables of interest, outcomes.
 
     Attributes
     ----------
-    root : (..., q, q) array
+    root : (..., p, p) array
         The Cholesky factor of their cross-products.
     singular : array of bool
         Whether some variable in the regression was explained exactly by the others.
@@ -79,8 +57,13 @@ class Partialled:
         return self.root[..., -1, -2] / self.root[..., -1, -1] * np.sqrt(self.dof)
 
 
+def penalty(criterion: Criterion, nobs: Array | Integers | float) -> Array:
+    """What an information criterion charges for each coefficient."""
+    return np.log(nobs) if criterion == "bic" else np.array(2.0)
+
+
 class LagRegression:
-    """`outcome` on `fixed`, on `interest`, and on lags 1 to p of each series in `lagged`.
+    """`outcomes` on `fixed`, on `interest`, and on lags 1 to p of each series in `lagged`.
 
     Every series broadcasts to (..., N, T). Entity i has the rows from p up to ``ends[i]``, with
     p at most ``max_lags[i]``.
@@ -88,7 +71,7 @@ class LagRegression:
 
     def __init__(
         self,
-        outcome: Array,
+        outcomes: Sequence[Array],
         fixed: Sequence[Array],
         interest: Sequence[Array],
         lagged: Sequence[Array],
@@ -97,35 +80,45 @@ class LagRegression:
     ) -> None:
         self.ends, self.max_lags, self._depth = ends, max_lags, int(max_lags.max())
         self._n_fixed, self._first_lag = len(fixed), len(fixed) + len(interest)
-        periods, self._block = outcome.shape[-1], len(lagged)
+        *batch, periods = outcomes[0].shape
+        self._block = len(lagged)
+        self._size = self._first_lag + self._depth * self._block
         #: The lag at which each variable enters.
-        self._order = np.zeros(self._first_lag + self._depth * self._block + 1, dtype=int)
-        self._order[self._first_lag : -1] = np.arange(1, self._depth + 1).repeat(self._block)
-        z = np.empty((*outcome.shape[:-1], len(self._order), periods))
-        series = [*fixed, *interest, *list(lagged) * self._depth, outcome]
+        self._order = np.zeros(self._size + len(outcomes), dtype=int)
+        self._order[self._first_lag : self._size] = np.arange(self._depth).repeat(self._block) + 1
+        z = np.empty((*batch, len(self._order), periods))
+        series = [*fixed, *interest, *list(lagged) * self._depth, *outcomes]
         for i, (values, lag) in enumerate(zip(series, self._order, strict=True)):
             z[..., i, :lag], z[..., i, lag:] = 0, values[..., : periods - lag]
         if (ends < periods).any():
             z *= (np.arange(periods) < ends[:, None])[:, None]
-        self._z, late = z, z[..., self._depth :]
-        self._late = _gram(late)
+        self._z, self._late = z, gram(z[..., self._depth :])
 
-    def choose(self, criterion: Criterion | None) -> Integers:
-        """Each entity's lag order, with every candidate fitted to the same rows."""
+    def choose(self, criterion: Criterion | None, pooled: bool = False) -> Integers:
+        """Each entity's lag order, with every candidate fitted to the same rows.
+
+        With `pooled`, the entities share their coefficients, and so their order.
+        """
         if criterion is None or not self._depth:
             return np.broadcast_to(self.max_lags, self._z.shape[:-2])
-        moments = self._from_row(self.max_lags)
-        sizes = np.cumsum(np.diagonal(moments, axis1=-2, axis2=-1) > 0, axis=-1)
-        gains = cholesky(moments)[..., -1, :] ** 2
-        last = self._first_lag - 1 + self._block * np.arange(self._depth + 1)
-        rss = np.cumsum(gains[..., ::-1], axis=-1)[..., ::-1][..., last + 1]
-        size, nobs = np.where(last < 0, 0, sizes[..., last]), (self.ends - self.max_lags)[..., None]
+        moments, nobs = self._from_row(self.max_lags), (self.ends - self.max_lags)[..., None]
+        if pooled:
+            moments, nobs = moments.sum(axis=-3, keepdims=True), nobs.sum()
+        # The variables before each of these positions make up one candidate.
+        stops = self._first_lag + self._block * np.arange(self._depth + 1)
+        filled = diagonal(moments) > 0
+        sizes: Integers = (np.cumsum(filled, axis=-1) - filled)[..., stops]
+        parts = cholesky(moments)[..., self._size :, :]
         allowed = np.arange(self._depth + 1) <= self.max_lags[..., None]
+        if parts.shape[-2] == 1:
+            loss = np.log(np.cumsum(parts[..., 0, ::-1] ** 2, axis=-1)[..., ::-1][..., stops])
+        else:
+            loss = np.stack([log_det(gram(parts[..., stop:])) for stop in stops], axis=-1)
         if criterion == "t-stat":
-            own = gains[..., last - self._block + 1]
-            keep = allowed & (own * (nobs - size) > ndtri(0.95) ** 2 * rss)
+            gain = parts[..., 0, stops - self._block] ** 2
+            keep = allowed & (gain * (nobs - sizes) > ndtri(0.95) ** 2 * np.exp(loss))
             return (keep * np.arange(self._depth + 1)).max(axis=-1)
-        score = nobs * np.log(rss) + size * (2 if criterion == "aic" else np.log(nobs))
+        score = nobs * loss + sizes * parts.shape[-2] * penalty(criterion, nobs)
         return np.where(allowed, score, np.inf).argmin(axis=-1)
 
     def moments(self, lags: Integers, weights: Array | None = None) -> Array:
@@ -142,33 +135,42 @@ class LagRegression:
 
     def partial(self, lags: Integers, moments: Array | None = None) -> Partialled:
         """Partial the fixed terms and the lags out of the rest."""
-        moments = self.moments(lags) if moments is None else moments
-        size = len(self._order)
-        order = np.r_[
-            : self._n_fixed, self._first_lag : size - 1, self._n_fixed : self._first_lag, -1
-        ]
+        moments, order = self.moments(lags) if moments is None else moments, self._partial_order
         moments = moments[..., order[:, None], order]
-        diagonal = np.diagonal(moments, axis1=-2, axis2=-1).copy()
-        root, tail = cholesky(moments), self._n_fixed - self._first_lag - 1
-        singular = (np.diagonal(root, axis1=-2, axis2=-1) ** 2 < 1e-9 * diagonal).any(axis=-1)
-        singular |= (diagonal[..., tail:] == 0).any(axis=-1)
+        squares = diagonal(moments).copy()
+        root, first = cholesky(moments), self._n_fixed + self._size - self._first_lag
+        singular = (diagonal(root) ** 2 < 1e-9 * squares).any(axis=-1)
+        singular |= (squares[..., first:] == 0).any(axis=-1)
         nobs = self.ends - lags
-        dof = nobs - np.count_nonzero(diagonal[..., :-1], axis=-1)
-        return Partialled(root[..., tail:, tail:], lags, nobs, dof, singular)
+        dof = nobs - np.count_nonzero(squares[..., : self._size], axis=-1)
+        return Partialled(root, lags, nobs, dof, singular)
 
     def fit(self, criterion: Criterion | None) -> Partialled:
         """Choose the lags, and fit."""
         return self.partial(self.choose(criterion))
 
+    def variables(self, lags: Integers) -> Array:
+        """The variables (..., N, p, T) in the order of `partial`; zero where not in the fit."""
+        rows = np.arange(self._z.shape[-1]) >= lags[..., None, None]
+        z = self._z * (rows & (self._order <= lags[..., None])[..., None])
+        return z[..., self._partial_order, :]
+
     def solve(self, lags: Integers) -> tuple[Array, Array]:
-        """Coefficients on the lags, and residuals; before row p these take absent lags as zero."""
-        root = cholesky(self.moments(lags))
-        params = np.linalg.solve(root[..., :-1, :-1].mT, root[..., -1, :-1, None])
-        resid = self._z[..., -1, :] - (params.mT @ self._z[..., :-1, :])[..., 0, :]
-        return params[..., self._first_lag :, 0], resid
+        """Coefficients (..., q, m) on the lags, and residuals (..., q, T), of the q outcomes.
+
+        Before row p the residuals take absent lags as zero.
+        """
+        params = back_solve(cholesky(self.moments(lags)), self._size)
+        resid = self._z[..., self._size :, :] - params @ self._z[..., : self._size, :]
+        return params[..., self._first_lag :], resid
+
+    @property
+    def _partial_order(self) -> Integers:
+        fixed, first, size = self._n_fixed, self._first_lag, self._size
+        return np.r_[:fixed, first:size, fixed:first, size : len(self._order)]
 
     def _from_row(self, first: Integers) -> Array:
         if (first == self._depth).all():
             return self._late.copy()
         early = self._z[..., : self._depth] * (np.arange(self._depth) >= first[..., None, None])
-        return self._late + _gram(early)
+        return self._late + gram(early)

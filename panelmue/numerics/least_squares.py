@@ -34,6 +34,28 @@ def solve_moments(moments: Array) -> LeastSquares:
     return LeastSquares(params, inverse, moments[..., -1, -1] - np.vecdot(params, right))
 
 
+def cholesky(moments: Array) -> Array:
+    """Lower factors. An empty variable counts as a unit one, and a collinear one gets a ridge."""
+    size = np.arange(moments.shape[-1])
+    diagonal = moments[..., size, size]
+    moments[..., size, size] = np.where(diagonal > 0, diagonal, 1)
+    try:
+        return np.linalg.cholesky(moments)
+    except np.linalg.LinAlgError:
+        moments[..., size, size] *= 1 + 1e-11
+        return np.linalg.cholesky(moments)
+
+
+def back_solve(root: Array, size: int) -> Array:
+    """Coefficients (..., q, size) of the last q variables on the first, from a Cholesky factor."""
+    return np.linalg.solve(root[..., :size, :size].mT, root[..., size:, :size].mT).mT
+
+
+def log_det(matrices: Array) -> Array:
+    """Log determinants of positive definite matrices."""
+    return np.linalg.slogdet(matrices)[1] if matrices.shape[-1] > 1 else np.log(matrices[..., 0, 0])
+
+
 def dependent_columns(moments: Array, tolerance: float = 1e-12) -> Mask:
     """Flag each variable that those before it explain, given cross-products (..., p, p)."""
     scale = np.sqrt(np.diagonal(moments, axis1=-2, axis2=-1))
@@ -61,6 +83,11 @@ def cluster_covariance(scores: Array) -> Array:
     """Covariance of the sum of independent terms (G, k) with a common mean."""
     groups, centred = len(scores), scores - scores.mean(axis=0)
     return centred.T @ centred * groups / (groups - 1)
+
+
+def mean_and_covariance(params: Array) -> tuple[Array, Array]:
+    """The mean of the entities' coefficients (N, K), and its covariance from their dispersion."""
+    return params.mean(axis=0), cluster_covariance(params) / len(params) ** 2
 
 
 def residual_moments(own: Array, params: Array) -> tuple[Array, Array]:

@@ -6,14 +6,19 @@ from typing import Literal
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from panelmue.numerics.arrays import Array, Integers, ratio, sum_squares
+from panelmue.numerics.arrays import Array, Integers, gram, ratio, sum_squares, times
+from panelmue.numerics.least_squares import solve_moments
 
 Kernel = Literal["bartlett", "parzen", "qs"]
-#: A number of lags, or "andrews" for his AR(1) plug-in rule, entity by entity.
-Bandwidth = float | Literal["andrews"]
+#: A number of lags, or a rule for each entity: Andrews' AR(1) plug-in, or Newey and West's.
+Bandwidth = float | Literal["andrews", "newey-west"]
 
 #: The constant and the order of each kernel in Andrews (1991), equation (6.2).
 _PLUG_IN = {"bartlett": (1.1447, 1), "parzen": (2.6614, 2), "qs": (1.3221, 2)}
+#: The rate at which the pilot lag of Newey and West (1994) grows.
+_PILOT_RATE = {"bartlett": 2 / 9, "parzen": 4 / 25, "qs": 2 / 25}
+# With more lags than this, the Fourier transform is the faster way to filter.
+_MOST_DIRECT = 12
 
 
 def kernel_weights(kernel: Kernel, bandwidth: Array, periods: int) -> Array:
@@ -48,12 +53,89 @@ def first_autocorrelation(u: Array) -> Array:
     return ratio(np.vecdot(u[..., 1:], u[..., :-1]), sum_squares(u))
 
 
+def one_sided_sums(w: Array, weights: Array) -> Array:
+    """Weighted sums (..., V, V) of w[t] w[t - j]' over j >= 0, for series (..., V, T)."""
+    periods, count = w.shape[-1], weights.shape[-1]
+    if count > _MOST_DIRECT:
+        size = next_fast_len(periods + count, real=True)
+        window = rfft(np.insert(weights, 0, 1, axis=-1), size)[..., None, :]
+        return w @ irfft(rfft(w, size) * window, size)[..., :periods].mT
+    past = w.copy()
+    for j in range(1, count + 1):
+        past[..., j:] += weights[..., j - 1, None, None] * w[..., :-j]
+    return w @ past.mT
+
+
+def long_run_sums(u: Array, kernel: Kernel, bandwidth: float) -> Array:
+    """Kernel-weighted sums (..., K, K) of the products of series (..., K, T) at all lags."""
+    forward = one_sided_sums(u, kernel_weights(kernel, np.array(bandwidth), u.shape[-1]))
+    return forward + forward.mT - u @ u.mT
+
+
+def newey_west(w: Array, nobs: Integers, kernel: Kernel) -> Array:
+    """Their 1994 bandwidth for series (..., V, T), from the traces of the autocovariances."""
+    constant, order = _PLUG_IN[kernel]
+    pilot = (4 * (nobs / 100) ** _PILOT_RATE[kernel]).astype(int)
+    lags = np.arange(1, pilot.max() + 1)
+    traces = lagged_products(w, len(lags)).sum(axis=-2) * (lags <= pilot[..., None])
+    slope = ratio(2 * traces @ lags**order, sum_squares(w).sum(axis=-1) + 2 * traces.sum(axis=-1))
+    width = constant * (slope**2 * nobs) ** (1 / (2 * order + 1))
+    return np.minimum(width if kernel == "qs" else np.floor(width), nobs - 1)
+
+
+def andrews(w: Array, nobs: Integers, kernel: Kernel) -> Array:
+    """His equation (6.4) for series (..., V, T), each scaled to unit variance, as lags."""
+    rho, (constant, order) = np.clip(first_autocorrelation(w), -0.97, 0.97), _PLUG_IN[kernel]
+    alpha = 4 * rho**2 / ((1 - rho) * (1 + rho if order == 1 else 1 - rho)) ** 2
+    alpha = np.average(alpha, axis=-1, weights=((1 + rho) / (1 - rho)) ** 2)
+    width = constant * (alpha * nobs) ** (1 / (2 * order + 1))
+    return np.clip(width - (kernel != "qs"), 0, nobs - 1)
+
+
+@dataclass(frozen=True)
+class Conditional:
+    """The last of several series, net of its long-run regression on the others.
+
+    Attributes
+    ----------
+    slopes : (..., V - 1) array
+        That regression.
+    variance : array
+        The long-run variance that it leaves.
+    bias : (..., V - 1) array
+        The covariance of what it leaves with the present and past of the others.
+    """
+
+    slopes: Array
+    variance: Array
+    bias: Array
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Long-run covariances (..., V, V): over all lags, and of w[t] with w[t - j] for j >= 0."""
+
+    two_sided: Array
+    one_sided: Array
+
+    def conditional(self) -> Conditional:
+        """Phillips and Hansen's (1990) corrections."""
+        fit = solve_moments(self.two_sided)
+        bias = self.one_sided[..., -1, :-1] - times(self.one_sided[..., :-1, :-1].mT, fit.params)
+        return Conditional(fit.params, fit.rss, bias)
+
+    def combined(self, weights: Array) -> "Spectrum":
+        """The same for the series ``weights @ w``."""
+        return Spectrum(*(weights @ each @ weights.mT for each in (self.two_sided, self.one_sided)))
+
+
 @dataclass(frozen=True)
 class LongRun:
     """How a long-run variance is estimated.
 
-    With `prewhiten`, an AR(1) is taken out first and put back afterwards. Its root is held
-    below 1 - 1 / sqrt(T), so that a stationarity test keeps its power (Sul, Phillips and Choi).
+    With `prewhiten`, each series' AR(1) is taken out first and put back afterwards. Its root is
+    held below 1 - 1 / sqrt(T), so that a stationarity test keeps its power (Sul, Phillips and
+    Choi).
     """
 
     kernel: Kernel = "bartlett"
@@ -67,34 +149,37 @@ class LongRun:
 
     def variance(self, u: Array, nobs: Integers, default: Array | Integers) -> Array:
         """For series (..., T) that are zero after their `nobs` values; `default` is a bandwidth."""
-        scale: Array | float = 1.0
-        if self.prewhiten:
-            root = np.minimum(first_autocorrelation(u), 1 - nobs**-0.5)
-            inside = np.arange(1, u.shape[-1]) < nobs[..., None]
-            u = (u[..., 1:] - root[..., None] * u[..., :-1]) * inside
-            scale, nobs = (1 - root) ** -2, nobs - 1
-        weights = kernel_weights(self.kernel, self.width(u, nobs, default), u.shape[-1])
+        white, root, nobs, weights = self._prepared(u[..., None, :], nobs, default)
+        u = white[..., 0, :]
         total = sum_squares(u) + 2 * np.vecdot(lagged_products(u, weights.shape[-1]), weights)
-        return scale * total / nobs
+        return total / nobs / (1 - root[..., 0]) ** 2
 
-    def width(self, u: Array, nobs: Integers, default: Array | Integers) -> Array:
-        """The bandwidth for each series."""
-        if self.bandwidth != "andrews":
-            chosen = np.asarray(default if self.bandwidth is None else self.bandwidth, dtype=float)
-            return chosen if np.ptp(chosen) else chosen.ravel()[0]
-        rho, (constant, order) = (
-            np.clip(first_autocorrelation(u), -0.97, 0.97),
-            _PLUG_IN[self.kernel],
-        )
-        alpha = 4 * rho**2 / ((1 - rho) * (1 + rho if order == 1 else 1 - rho)) ** 2
-        width = constant * (alpha * nobs) ** (1 / (2 * order + 1))
-        return np.clip(width - (self.kernel != "qs"), 0, nobs - 1)
+    def spectrum(self, w: Array, nobs: Integers, default: Array | Integers) -> Spectrum:
+        """The same for several series (..., V, T) at once."""
+        white, root, count, weights = self._prepared(w, nobs, default)
+        gain = 1 / (1 - root)
+        scale = gain[..., :, None] * gain[..., None, :] / count[..., None, None]
+        forward = one_sided_sums(white, weights) * scale
+        total = forward + forward.mT - gram(white) * scale
+        if self.prewhiten:
+            # Recolouring alone would count some lags twice.
+            forward = forward - gram(w) / nobs[..., None, None] * (root * gain)[..., None, :]
+        return Spectrum(total, forward)
 
-
-def long_run_sums(u: Array, kernel: Kernel, bandwidth: float) -> Array:
-    """Kernel-weighted sums (..., K, K) of the products of series (..., K, T) at all lags."""
-    total = u @ u.mT
-    for j, weight in enumerate(kernel_weights(kernel, np.array(bandwidth), u.shape[-1]), 1):
-        product = weight * u[..., j:] @ u[..., :-j].mT
-        total += product + product.mT
-    return total
+    def _prepared(
+        self, w: Array, nobs: Integers, default: Array | Integers
+    ) -> tuple[Array, Array, Integers, Array]:
+        """The series that the kernel sees, the roots taken out, their length, and the weights."""
+        root: Array = np.zeros(w.shape[-2])
+        if self.prewhiten:
+            root = np.minimum(first_autocorrelation(w), 1 - nobs[..., None] ** -0.5)
+            inside = np.arange(1, w.shape[-1]) < nobs[..., None, None]
+            w, nobs = (w[..., 1:] - root[..., None] * w[..., :-1]) * inside, nobs - 1
+        if self.bandwidth == "andrews":
+            width = andrews(w, nobs, self.kernel)
+        elif self.bandwidth == "newey-west":
+            width = newey_west(ratio(w, np.sqrt(sum_squares(w))[..., None]), nobs, self.kernel)
+        else:
+            width = np.asarray(default if self.bandwidth is None else self.bandwidth, dtype=float)
+            width = width if np.ptp(width) else width.ravel()[0]
+        return w, root, nobs, kernel_weights(self.kernel, width, w.shape[-1])

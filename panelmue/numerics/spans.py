@@ -116,6 +116,19 @@ class Spans:
         change = np.diff(packed)
         return change if self.balanced else change * self.own_rows[:, 1:]
 
+    def centred(self, packed: Array) -> Array:
+        """Packed series less their means."""
+        return (packed - packed.sum(axis=-1, keepdims=True) / self.length[:, None]) * self.own_rows
+
+    def shortened(self, count: Integers | int = 1) -> "Spans":
+        """Where the series lie once each has lost this many observations."""
+        return replace(self, length=self.length - count)
+
+    def demean(self, y: Array) -> Array:
+        """Series (..., N, T) less their `average`."""
+        y = y - self.average(y)
+        return y if self.balanced else y * self.rows
+
     def average(self, y: Array) -> Array:
         """The cross-section mean (..., 1, T), as cumulated mean changes so that it never jumps."""
         if self.balanced:

@@ -136,3 +136,33 @@ def correlation_plot(matrix: Array, entities: pd.Index, ax: "Axes | None") -> An
         axes.set_yticks(range(len(labels)), labels, fontsize=size)
     axes.figure.colorbar(image, ax=axes, label="Residual correlation", shrink=0.8)
     return axes.figure
+
+
+def band_grid(table: pd.DataFrame, title: str, alpha: float) -> Any:
+    """A small plot for each label in the index, whose last level is the step."""
+    labels = table.index.droplevel(-1).unique()
+    if len(labels) > _MOST_LABELS:
+        raise ValueError(f"That is {len(labels)} plots; choose at most {_MOST_LABELS}.")
+    columns = len(labels) if len(labels) <= 4 else 3 if len(labels) in (5, 6, 9) else 4
+    rows, pyplot = -(-len(labels) // columns), import_extra("matplotlib.pyplot", "plot")
+    size = (max(2.3 * columns, 6.8), 1 + (2.4 if rows == 1 else 1.5 * rows))
+    figure = pyplot.figure(figsize=size, layout="constrained")
+    for position, label in enumerate(labels):
+        axes, part = (
+            figure.add_subplot(rows, columns, position + 1),
+            table[table.index.droplevel(-1).isin([label])],
+        )
+        part = part.set_axis(part.index.get_level_values(-1))
+        axes.plot(part["estimate"], color="C0")
+        if "lower" in part:
+            axes.fill_between(
+                part.index, part["lower"], part["upper"], color="C0", alpha=0.2, linewidth=0
+            )
+        axes.axhline(0, color="0.3", linewidth=0.6)
+        axes.set_title(plain(" ".join(map(str, np.ravel(label)))), fontsize="medium")
+        axes.margins(x=0)
+        axes.locator_params(axis="x", integer=True, nbins=5)
+        axes.tick_params(labelsize="small")
+    figure.suptitle(plain(title) + f", with {percent(1 - alpha)} bands" * ("lower" in table))
+    figure.supxlabel("Periods after the shock", fontsize="medium")
+    return figure

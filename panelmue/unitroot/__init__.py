@@ -20,8 +20,8 @@ max_lags : int, optional
 demean : bool
     Subtract each period's mean first.
 kernel : {"bartlett", "parzen", "qs"}
-bandwidth : float or "andrews", optional
-    For long-run variances: a number of lags, or Andrews' rule for each entity.
+bandwidth : float, "andrews" or "newey-west", optional
+    For long-run variances: a number of lags, or the rule that chooses each entity's.
 inference : {"simulated", "asymptotic", "bootstrap", "subsample"}, optional
     The null distribution. The default is "simulated", but "bootstrap" for `kuo_lee`,
     `harris_leybourne_mccabe`, and `hadri` with trends.

@@ -42,7 +42,7 @@ class CIPS(UnitRoot):
 
     def evaluate(self, y: Array, spans: Spans) -> Figures:
         average = spans.pack(spans.average(y))
-        fit = adf_regression(spans.pack(y), spans, self.trend, average).fit(self.criterion)
+        fit = adf_regression(spans.pack(y), spans, self.trend, [average]).fit(self.criterion)
         t = np.clip(fit.t, *_BOUNDS[self.trend]) if self.truncated else fit.t
         mean, spread = self._table(spans).moments()
         single = tables.quantiles("cadf", self.trend, 1, int(spans.length.mean()))

@@ -5,6 +5,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from panelmue.data.panel import Panel
+from panelmue.data.selection import Selection
 from panelmue.distributions import nulls
 from panelmue.distributions.laws import NullLaw
 from panelmue.distributions.resampling import Replications
@@ -57,6 +59,14 @@ class UnitRoot(Statistic):
         spare = spans.length - 2 - terms - self.extra - breaks * (terms + 1) - MIN_DOF
         return spare // (1 + self.per_lag + breaks)
 
+    def arrange(self, panel: Panel) -> Array:
+        """The variables (..., N, T) as the statistic takes them."""
+        return panel.y
+
+    def screen(self, selection: Selection) -> Selection:
+        """Leave out the entities from which nothing can be learnt."""
+        return selection.drop_deterministic(np.where(selection.rows, selection.panel.y, np.nan))
+
     def configured(self, y: Array, spans: Spans) -> Self:
         """The statistic with any option that depends on the observed panel (1, N, T) settled."""
         return self
@@ -65,13 +75,17 @@ class UnitRoot(Statistic):
         """Options for the summary."""
         return {}
 
+    def variables(self, names: tuple[str, ...]) -> dict[str, object]:
+        """The summary's lines on the data."""
+        return {"Variable": names[0]}
+
     def hypotheses(self, key: str) -> tuple[str, str]:
         """The null and the alternative of one statistic."""
         return self.null, self.alternative
 
     def draw_null(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
         y = self._innovations(rng, reps, spans)
-        return y - spans.average(y) if self.demean else y
+        return spans.demean(y) if self.demean else y
 
     def default_reps(self, spans: Spans) -> int:
         """Draws of the simulated null: fewer where each is a large panel."""
@@ -92,7 +106,7 @@ class UnitRoot(Statistic):
 
     def _sieve(self, y: Array, spans: Spans, resample: Resample) -> Sieve:
         """The changes' autoregression, of the test's own order or of the order that BIC chooses."""
-        inner = replace(spans, length=spans.length - 1, lags=self._sieve_lags(spans))
+        inner = replace(spans.shortened(), lags=self._sieve_lags(spans))
         change = null_changes(spans.pack(y[0]), spans, self.trend)
         return Sieve.fit(change, inner, self._sieve_criterion, True, resample)
 

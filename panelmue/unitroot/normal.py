@@ -55,9 +55,9 @@ class ChangIV(NormalRatios):
         )
         instrument = level * np.exp(-3 * np.abs(level) / np.sqrt(sum_squares(change))[..., None])
         regression = LagRegression(
-            change, [], [instrument, level], [change], spans.length - 1, spans.lags
+            [change], [], [instrument, level], [change], spans.length - 1, spans.lags
         )
-        root = regression.partial(chosen.lags).root
+        root = regression.partial(chosen.lags).root[..., -3:, -3:]
         slope = root[..., 2, 0] / root[..., 1, 0]
         rss = sum_squares(root[..., 2, :] - slope[..., None] * root[..., 1, :])
         t = root[..., 2, 0] * np.sign(root[..., 1, 0]) / np.sqrt(rss / chosen.nobs)
@@ -76,7 +76,7 @@ class FractionalLM(NormalRatios):
         periods = change.shape[-1]
         size, weights = next_fast_len(2 * periods), np.append(0, 1 / np.arange(1, periods))
         past = irfft(rfft(change, size) * rfft(weights, size), size)[..., :periods]
-        regression = LagRegression(change, [], [past], [change], spans.length - 1, spans.lags)
+        regression = LagRegression([change], [], [past], [change], spans.length - 1, spans.lags)
         fit = regression.fit(self.criterion)
         return regression_figures(fit) | {"statistic": fit.t, "pvalue": ndtr(fit.t)}
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import wraps
 from numbers import Real
-from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
+from typing import Any, ParamSpec, TypedDict, TypeVar, cast, get_args
 
 from panelmue._options import check_choice, check_count, check_flag, check_keywords
 from panelmue.data.calendar import Frequency
@@ -16,6 +16,7 @@ from panelmue.distributions.resampling import RandomSource, Replications, entrop
 from panelmue.numerics.arrays import N_TERMS, Trend
 from panelmue.numerics.lag_regression import Criterion
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
+from panelmue.numerics.nested import Information
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -107,6 +108,29 @@ def long_run(kernel: Kernel, bandwidth: Bandwidth | None, prewhiten: bool = Fals
     check_choice("kernel", kernel, get_args(Kernel))
     check_flag("prewhiten", prewhiten)
     number = isinstance(bandwidth, Real) and not isinstance(bandwidth, bool)
-    if bandwidth not in (None, "andrews") and not (number and 0 <= float(bandwidth or 0) < 1e9):
-        raise ValueError(f"bandwidth must be a number of lags, or 'andrews'; got {bandwidth!r}.")
+    rule = isinstance(bandwidth, str | None) and bandwidth in (None, "andrews", "newey-west")
+    if not rule and not (number and 0 <= float(bandwidth or 0) < 1e9):
+        raise ValueError(
+            f"bandwidth must be a number of lags, 'andrews' or 'newey-west'; got {bandwidth!r}."
+        )
     return LongRun(kernel, bandwidth, prewhiten)
+
+
+def order_range(name: str, order: object, most: int | None, default: int, fewest: int = 0) -> range:
+    """The orders that an option allows: its own number, or those that its criterion may choose."""
+    if isinstance(order, str):
+        check_choice(f"{name}, if not a number,", order, get_args(Information))
+        check_count(f"max_{name}", most := max(default, fewest) if most is None else most, fewest)
+        return range(fewest, most + 1)
+    check_count(name, order, fewest)
+    if most is not None:
+        raise ValueError(f"max_{name} needs {name}='aic' or 'bic'.")
+    return range(cast(int, order), cast(int, order) + 1)
+
+
+def one_criterion(*orders: object) -> Information | None:
+    """The criterion that chooses any of several orders."""
+    criteria = sorted({each for each in orders if isinstance(each, str)})
+    if len(criteria) > 1:
+        raise ValueError(f"The orders are chosen together, by one criterion; got {criteria}.")
+    return cast(Information, criteria[0]) if criteria else None

@@ -35,7 +35,7 @@ def _dependence(prepared: Prepared) -> PanelTestResult:
     lags = regression.choose(statistic.criterion)
     inner = replace(spans, start=spans.start + 1, length=spans.length - 1)
     rows = inner.rows & (np.arange(inner.periods) >= (inner.start + lags)[:, None])
-    return cd_test(inner.unpack(regression.solve(lags)[1]), rows, "plain", None)
+    return cd_test(inner.unpack(regression.solve(lags)[1][..., 0, :]), rows, "plain", None)
 
 
 @shares_options("demean")

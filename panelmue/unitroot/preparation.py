@@ -64,22 +64,21 @@ class Prepared:
 
     @property
     def entities(self) -> pd.Index:
-        return self.selection.panel.entities[self.selection.kept]
+        return self.selection.entities
 
     @property
     def periods(self) -> pd.Index:
-        first = int(self.selection.rows.any(axis=0).argmax())
-        return self.selection.panel.calendar.labels(first + np.arange(self.spans.periods))
+        return self.selection.periods
 
 
-def prepare(statistic: UnitRoot, request: Request) -> Prepared:
+def prepare(statistic: UnitRoot, request: Request, panel: Panel | None = None) -> Prepared:
     """Read and screen the data, and evaluate the statistic. The caller announces what was lost."""
     options = request.options
-    panel = read_variable(
+    panel = panel or read_variable(
         request.y, request.data, options.entity, options.time, options.freq, options.missing
     )
     fixed, breaks = _fixed_lags(request, panel), _break_periods(request, panel)
-    selection = _screen(Selection(panel, ~np.isnan(panel.y)), statistic, fixed)
+    selection = _screen(Selection(panel, ~np.isnan(panel.values.sum(axis=0))), statistic, fixed)
     if (options.balance or options.gaps) and selection.kept.any():
         selection = _screen(selection.trim(options.balance, options.gaps), statistic, fixed)
     selection.require_unbroken(statistic.name)
@@ -99,7 +98,7 @@ def prepare(statistic: UnitRoot, request: Request) -> Prepared:
         if not np.any(flags):
             break
         singular = np.zeros(len(panel.entities), dtype=bool)
-        singular[selection.kept] = np.ravel(flags)
+        singular[selection.kept] = np.reshape(flags, (-1, len(spans))).any(axis=0)
         selection = selection.drop(singular, "collinear or fitted exactly in its own regression")
     if not all(np.isfinite(figures[key]).all() for key in configured.tails):
         raise PanelDataError(f"{statistic.name} is not defined here: its variance is zero.")
@@ -109,18 +108,14 @@ def prepare(statistic: UnitRoot, request: Request) -> Prepared:
 def _screen(selection: Selection, statistic: UnitRoot, fixed: Integers) -> Selection:
     """Leave out the entities that are too short for their lags, constant or straight."""
     short = statistic.feasible_lags(Spans.from_rows(selection.rows)) < fixed
-    selection = selection.drop(short, "too short for this test and its lags")
-    return selection.drop_deterministic(np.where(selection.rows, selection.panel.y, np.nan))
+    return statistic.screen(selection.drop(short, "too short for this test and its lags"))
 
 
 def _arrays(
     selection: Selection, statistic: UnitRoot, request: Request, fixed: Integers, breaks: Integers
 ) -> tuple[Array, Spans]:
-    kept, used = selection.kept, np.flatnonzero(selection.rows.any(axis=0))
-    window = slice(used[0], used[-1] + 1)
-    rows = selection.rows[kept, window]
-    y, spans = np.where(rows, selection.panel.y[kept, window], 0)[None], Spans.from_rows(rows)
-    before = breaks[kept] - used[0] - spans.start[:, None]
+    kept, (y, spans) = selection.kept, selection.unbroken(statistic.arrange(selection.panel))
+    y, before = y[None], breaks[kept] - selection.window.start - spans.start[:, None]
     spans = replace(
         spans, breaks=np.where((before > 0) & (before < spans.length[:, None]), before, 0)
     )
@@ -132,7 +127,7 @@ def _arrays(
         spans = _check_breaks(replace(spans, lags=lags), statistic, selection)
     else:
         spans = replace(spans, lags=lags)
-    return (y - spans.average(y)) * rows if request.options.demean else y, spans
+    return spans.demean(y) if request.options.demean else y, spans
 
 
 def _check_breaks(spans: Spans, statistic: UnitRoot, selection: Selection) -> Spans:
@@ -143,7 +138,7 @@ def _check_breaks(spans: Spans, statistic: UnitRoot, selection: Selection) -> Sp
     room = np.where(regimes > 0, regimes, length).min(axis=1) - N_TERMS[statistic.trend] - 2
     room = np.minimum(room, statistic.feasible_lags(spans))
     if (tight := room < (0 if statistic.criterion else spans.lags)).any():
-        labels = selection.panel.entities[selection.kept][tight]
+        labels = selection.entities[tight]
         raise PanelDataError(
             f"A break lies too close to another, or to an end of the series, for "
             f"{first_few(labels, len(labels))}: each regime must hold its lags and terms, and "

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelmue.data.panel import Panel
 from panelmue.distributions import nulls
 from panelmue.distributions.laws import NullLaw
+from panelmue.distributions.statistic import Figures
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult, outcome, selection_reported
@@ -15,18 +17,19 @@ from panelmue.report.text import TREND_NAMES, span_of
 from panelmue.unitroot.base import UnitRoot
 from panelmue.unitroot.preparation import Prepared, Request, prepare
 
-BOOTSTRAP_REPS = 999
-_COLUMNS = ("statistic", "pvalue", "lags", "nobs")
+_COLUMNS = ("statistic", "pvalue", "lags", "leads", "nobs")
 
 
-def run(statistic: UnitRoot, request: Request) -> PanelTestResult:
+def run(statistic: UnitRoot, request: Request, panel: Panel | None = None) -> PanelTestResult:
     """A test with one statistic."""
-    return run_family(statistic, request)["value"]
+    return run_family(statistic, request, panel)["value"]
 
 
-def run_family(statistic: UnitRoot, request: Request) -> PanelTestFamily:
+def run_family(
+    statistic: UnitRoot, request: Request, panel: Panel | None = None
+) -> PanelTestFamily:
     """Every statistic of a test."""
-    prepared = prepare(statistic, request)
+    prepared = prepare(statistic, request, panel)
     family = conclude(prepared)
     prepared.selection.announce()
     return family
@@ -38,7 +41,6 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
     inference = prepared.request.options.inference or statistic.inference
     limits = {key: statistic.asymptotic(key, spans) for key in statistic.tails}
     laws, facts = (limits, {}) if inference == "asymptotic" else _null_laws(prepared, inference)
-    details, individual = _details(prepared), individual_table(prepared)
     settings, tests = describe(prepared) | facts, {}
     for key, tail in statistic.tails.items():
         null, alternative = statistic.hypotheses(key)
@@ -53,17 +55,27 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
             n_entities=len(spans),
             nobs=int(spans.length.sum()),
             inference=inference,
-            details=dict(details),
-            individual=None if individual is None else individual.copy(),
+            details=_details(prepared, key),
+            individual=individual_table(prepared, key),
             settings=settings,
         )
         tests[key] = selection_reported(result, prepared.selection)
     return PanelTestFamily(statistic.name, tests)
 
 
-def individual_table(prepared: Prepared) -> pd.DataFrame | None:
+def _figures_of(prepared: Prepared, key: str) -> Figures:
+    """The figures that all the statistics share, and those of this one."""
+    shared = {name: each for name, each in prepared.figures.items() if ":" not in name}
+    return shared | {
+        name.partition(":")[2]: each
+        for name, each in prepared.figures.items()
+        if name.startswith(f"{key}:")
+    }
+
+
+def individual_table(prepared: Prepared, key: str = "value") -> pd.DataFrame | None:
     """The figures by entity that a test reports."""
-    figures, entities = prepared.figures, prepared.entities
+    figures, entities = _figures_of(prepared, key), prepared.entities
     if "statistic" not in figures:
         return None
     if "entities" in figures:
@@ -75,8 +87,7 @@ def individual_table(prepared: Prepared) -> pd.DataFrame | None:
 def describe(prepared: Prepared) -> dict[str, object]:
     """The sample and the options, for the summary."""
     request, spans = prepared.request, prepared.spans
-    facts: dict[str, object] = {
-        "Variable": prepared.selection.panel.names[0],
+    facts = prepared.statistic.variables(prepared.selection.panel.names) | {
         "Periods per entity": span_of(spans.length),
         "Entity terms": TREND_NAMES[request.options.trend],
     }
@@ -91,11 +102,11 @@ def describe(prepared: Prepared) -> dict[str, object]:
     return facts | prepared.statistic.settings()
 
 
-def _details(prepared: Prepared) -> dict[str, Any]:
+def _details(prepared: Prepared, key: str) -> dict[str, Any]:
     """The panel-level figures other than the statistics."""
     return {
         name: values[0].item()
-        for name, values in prepared.figures.items()
+        for name, values in _figures_of(prepared, key).items()
         if np.ndim(values) == 1 and name not in (*prepared.statistic.tails, *_COLUMNS)
     }
 
@@ -107,7 +118,7 @@ def _null_laws(
     if inference == "simulated":
         return statistic.simulate(spans, options.replications(statistic.default_reps(spans))), {}
     if inference == "bootstrap":
-        replications = options.replications(BOOTSTRAP_REPS)
+        replications = options.replications(nulls.BOOTSTRAP_REPS)
         laws = nulls.bootstrap(statistic, prepared.y, spans, replications)
         return laws, {"Bootstrap draws": replications.reps}
     block = _block(prepared)

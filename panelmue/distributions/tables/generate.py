@@ -65,7 +65,7 @@ def cadf(trend: Trend, n_entities: int, length: int) -> Array:
     """CADF t-ratios (20,000, N) with no lags; 5,000 draws for the widest panels."""
     spans = Spans.even(n_entities, length)
     return simulate(
-        lambda y: adf_regression(y, spans, trend, spans.average(y)).fit(None).t,
+        lambda y: adf_regression(y, spans, trend, [spans.average(y)]).fit(None).t,
         spans,
         20_000 if n_entities <= 50 else 5000,
     )

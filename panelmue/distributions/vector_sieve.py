@@ -1,0 +1,77 @@
+"""The sieve bootstrap for several variables in each entity."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from panelmue.distributions.sieve import BURN_IN, LARGEST_ROOT, draw_periods
+from panelmue.numerics import vector
+from panelmue.numerics.adf import default_max_lags
+from panelmue.numerics.arrays import Array, Trend, diagonal, gram
+from panelmue.numerics.lag_regression import Criterion, LagRegression
+from panelmue.numerics.spans import Spans
+
+
+def drift_share(squared_ratios: Array, periods: int) -> Array:
+    """The share of the estimated drifts that a bootstrap keeps.
+
+    An estimated drift is large enough to change a null distribution even if the true one is zero.
+    So drifts are kept only if their squared t-ratios, with the entities on the first axis, pass
+    Schwarz's criterion on average; and then at the true ones' size in mean square.
+    """
+    mean = squared_ratios.mean(axis=0)
+    return np.sqrt(1 - 1 / np.where(mean > np.log(periods), mean, 1))
+
+
+@dataclass(frozen=True)
+class VectorSieve:
+    """Draws panels (B, V, N, T) from each entity's VAR, with whole periods of its residuals.
+
+    Attributes
+    ----------
+    resid : (V, N, T - 1) array
+        Centred and packed.
+    path : (m, N, T) array
+        The start and drift of the first m variables. These are integrated, so the VAR is in their
+        changes; the others are stationary.
+    """
+
+    coefficients: Array
+    resid: Array
+    path: Array
+    spans: Spans
+
+    @classmethod
+    def fit(
+        cls,
+        z: Array,
+        spans: Spans,
+        trend: Trend,
+        integrated: int,
+        criterion: Criterion = "bic",
+        fewest: int = 0,
+    ) -> "VectorSieve":
+        """Fit packed variables (V, N, T); the order is at least `fewest` where there is room."""
+        room = (spans.length - 1) // (2 * len(z) + 2)
+        inner = replace(spans.shortened(), lags=np.minimum(default_max_lags(spans.length), room))
+        w = np.concatenate([spans.changes(z[:integrated]), z[integrated:, :, 1:]])
+        drift, series = w.sum(axis=-1) / inner.length, list(inner.centred(w))
+        regression = LagRegression(series, [], [], series, inner.length, inner.lags)
+        lags = np.maximum(regression.choose(criterion), np.minimum(fewest, inner.lags))
+        coefficients, resid = regression.solve(lags)
+        coefficients = vector.shrink_roots(coefficients[..., : len(z) * lags.max()], LARGEST_ROOT)
+        gain = np.linalg.inv(np.eye(len(z)) - vector.lag_matrices(coefficients).sum(axis=-3))
+        variance = diagonal(gram(gain @ resid)) / inner.length[:, None] ** 2
+        share = np.where(trend == "ct", 1, drift_share(drift.T**2 / variance, spans.periods))
+        path = z[..., :1] + (share[:, None] * drift)[..., None] * np.arange(z.shape[-1])
+        return cls(coefficients, inner.centred(resid.swapaxes(0, 1)), path[:integrated], spans)
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
+        spans, (integrated, _, periods) = self.spans, self.path.shape
+        shocks = draw_periods(self.resid, spans.shortened(), rng, reps, BURN_IN)
+        if not spans.balanced:
+            shocks = np.insert(shocks, 0, 0, axis=-1)
+        z = np.ascontiguousarray(vector.simulate(shocks, self.coefficients)[..., -periods:])
+        z[:, :integrated, :, 0] = 0
+        z[:, :integrated] = z[:, :integrated].cumsum(axis=-1) + self.path
+        return spans.unpack(z)

@@ -1,0 +1,81 @@
+"""Vector autoregressions. Coefficients are (..., V, pV): lag one's matrix, then lag two's."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from panelmue.numerics.arrays import Array
+
+
+def lag_matrices(coefficients: Array) -> Array:
+    """The matrices (..., p, V, V) one by one."""
+    *batch, size, columns = coefficients.shape
+    return coefficients.reshape(*batch, size, columns // size, size).swapaxes(-3, -2)
+
+
+def side_by_side(matrices: Array) -> Array:
+    """The inverse of `lag_matrices`."""
+    *batch, order, size, columns = matrices.shape
+    return matrices.swapaxes(-3, -2).reshape(*batch, size, order * columns)
+
+
+def roots(coefficients: Array) -> NDArray[Any]:
+    """Eigenvalues of the companion matrices."""
+    *batch, size, columns = coefficients.shape
+    companion = np.tile(np.eye(columns, k=-size), (*batch, 1, 1))
+    companion[..., :size, :] = coefficients
+    return np.linalg.eigvals(companion)
+
+
+def shrink_roots(coefficients: Array, limit: float) -> Array:
+    """Scale the roots of any autoregression whose largest exceeds `limit`."""
+    size, columns = coefficients.shape[-2:]
+    if not columns:
+        return coefficients
+    factor = limit / np.maximum(np.abs(roots(coefficients)).max(axis=-1), limit)
+    return coefficients * factor[..., None, None] ** (1 + np.arange(columns) // size)
+
+
+def recurse(paths: Array, coefficients: Array, first: int = 1) -> Array:
+    """Turn shocks (..., T, V, S) into S paths, in place; those before `first` are given values."""
+    *batch, periods, size, count = paths.shape
+    order = coefficients.shape[-1] // size
+    oldest_first = side_by_side(lag_matrices(coefficients)[..., ::-1, :, :])
+    for t in range(max(first, 1), periods if order else 0):
+        reach = min(t, order)
+        history = paths[..., t - reach : t, :, :].reshape(*batch, reach * size, count)
+        paths[..., t, :, :] += oldest_first[..., -reach * size :] @ history
+    return paths
+
+
+def simulate(shocks: Array, coefficients: Array, first: int = 1) -> Array:
+    """Series (B, V, N, T) from shocks of that shape, and each entity's coefficients."""
+    if not coefficients.any():
+        return shocks
+    paths = recurse(shocks.transpose(2, 3, 1, 0).copy(), coefficients, first)
+    return np.ascontiguousarray(paths.transpose(3, 2, 0, 1))
+
+
+def responses(coefficients: Array, impact: Array, steps: int) -> Array:
+    """Responses (..., steps + 1, V, S) to S shocks whose effects on impact are (..., V, S)."""
+    paths = np.zeros((*coefficients.shape[:-2], steps + 1, *impact.shape[-2:]))
+    paths[..., 0, :, :] = impact
+    return recurse(paths, coefficients)
+
+
+def forecast_variances(coefficients: Array, covariance: Array, steps: int) -> Array:
+    """Variances (..., steps, V) of the errors that future shocks cause."""
+    moving = responses(coefficients, np.eye(covariance.shape[-1]), steps - 1)
+    return np.vecdot(moving @ covariance[..., None, :, :], moving).cumsum(axis=-2)
+
+
+def levels_form(long_run: Array, short_run: Array) -> Array:
+    """Coefficients on the levels at lags 0 to p, for `long_run` x[t - 1] + `short_run` changes.
+
+    `short_run` (..., p, m, k) holds the coefficients on the changes at lags 0 to p - 1.
+    """
+    edge = np.zeros_like(short_run[..., :1, :, :])
+    levels = np.diff(short_run, axis=-3, prepend=edge, append=edge)
+    levels[..., 1, :, :] += long_run
+    return levels
