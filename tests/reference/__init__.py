@@ -20,3 +20,12 @@ def shared_data(name):
     if not (folder := os.environ.get("PANELMUE_REFERENCE_DATA")):
         pytest.skip("PANELMUE_REFERENCE_DATA is not set")
     return pd.read_csv(Path(folder) / f"{name}.csv")
+
+
+def assert_printed(values, printed, slack=0.0):
+    """The values round to the printed ones, with 1% of a margin for single precision."""
+    texts = printed.split()
+    assert len(texts) == len(values)
+    for value, text in zip(values, texts, strict=True):
+        half = 0.5 * 10.0 ** -len(text.partition(".")[2])
+        assert abs(value - float(text)) <= half * 1.01 + slack, f"{value} is not {text}"

@@ -1,0 +1,148 @@
+"""Tests whose null is cointegration: McCoskey and Kao's LM, and Westerlund's CUSUM."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self, Unpack
+
+import numpy as np
+
+from panelmue.cointegration.base import Standardized, read
+from panelmue.distributions.statistic import Figures, Sampler
+from panelmue.distributions.vector_sieve import VectorSieve
+from panelmue.numerics.adf import detrended
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, sum_squares
+from panelmue.numerics.cointegrating import FullyModified, residuals
+from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
+from panelmue.numerics.spans import Spans
+from panelmue.numerics.sur import entity_resid
+from panelmue.report.outcomes import PanelTestResult
+from panelmue.unitroot.options import Shared, long_run, shares_options
+from panelmue.unitroot.runner import run
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PartialSums(Standardized):
+    """The mean of a measure of the partial sums of each entity's fully modified residuals."""
+
+    long_run: LongRun
+
+    null = "every entity is cointegrated"
+    alternative = "some entities are not cointegrated"
+    inference = "bootstrap"
+    tails = {"value": "right"}
+    averaged = ("statistic",)
+
+    def measure(self, sums: Array, nobs: Integers) -> Array:
+        """The entity's statistic, from partial sums that are scaled to Brownian motion."""
+        raise NotImplementedError
+
+    def settings(self) -> dict[str, object]:
+        return self.long_run.settings()
+
+    def feasible_lags(self, spans: Spans) -> Integers:
+        return np.minimum(spans.length - N_TERMS[self.trend] - 2 * self.width - 4, 0)
+
+    def limiting(self) -> Self:
+        return replace(super().limiting(), long_run=LongRun(bandwidth=0))
+
+    def by_entity(self, y: Array, spans: Spans) -> Figures:
+        fit = FullyModified.fit(y, spans, self.trend, self.long_run, False, False)
+        resid, nobs = entity_resid(fit.z, fit.equations.own()[0]), spans.length - 1
+        sums = np.cumsum(resid, axis=-1) * spans.own_rows[:, 1:]
+        sums /= np.sqrt(nobs * fit.equations.variance)[..., None]
+        return {"statistic": self.measure(sums, nobs), "nobs": nobs}
+
+    def raw(self, means: Figures) -> Figures:
+        return {"value": means["statistic"]}
+
+    def sampler(self, y: Array, spans: Spans) -> Sampler:
+        # The statistic does not depend on the slopes, so the errors can stand in for y.
+        z = spans.pack(y[0]).copy()
+        z[-1] = residuals(detrended(z, spans, self.trend))
+        return VectorSieve.fit(z, spans, self.trend, self.n_regressors, fewest=1)
+
+    def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
+        z = rng.standard_normal((reps, self.width, len(spans), int(spans.length.max())))
+        np.cumsum(z[:, :-1], axis=-1, out=z[:, :-1])
+        return spans.unpack(z)
+
+
+@dataclass(frozen=True, kw_only=True)
+class McCoskeyKao(_PartialSums):
+    """The mean of Shin's statistics."""
+
+    name, code = "McCoskey-Kao test", "mccoskey_kao"
+
+    def measure(self, sums: Array, nobs: Integers) -> Array:
+        return sum_squares(sums) / nobs
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cusum(_PartialSums):
+    """The mean of the largest absolute partial sums."""
+
+    name, code = "Westerlund CUSUM test", "westerlund_cusum"
+
+    def measure(self, sums: Array, nobs: Integers) -> Array:
+        return np.abs(sums).max(axis=-1)
+
+
+def _run(
+    kind: type[_PartialSums],
+    y: Any,
+    data: Any,
+    kernel: Kernel,
+    bandwidth: Bandwidth | None,
+    prewhiten: bool,
+    shared: Shared,
+) -> PanelTestResult:
+    request, panel, common = read(y, data, shared)
+    variance = long_run(kernel, bandwidth, prewhiten)
+    return run(kind(long_run=variance, **common), request, panel)
+
+
+@shares_options("block_length")
+def mccoskey_kao(
+    y: Any,
+    data: Any = None,
+    *,
+    kernel: Kernel = "bartlett",
+    bandwidth: Bandwidth | None = None,
+    prewhiten: bool = False,
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """McCoskey and Kao's LM test of the null of cointegration, for independent entities.
+
+    Parameters
+    ----------
+    kernel, bandwidth, prewhiten
+        For the long-run covariances. The default is 4 (T / 100)^(1/4) lags.
+
+    Returns
+    -------
+    PanelTestResult
+        The standardized statistic, which rejects when large; the mean LM is ``details["raw"]``.
+
+    References
+    ----------
+    McCoskey and Kao (1998), Econometric Reviews 17.
+    """
+    return _run(McCoskeyKao, y, data, kernel, bandwidth, prewhiten, shared)
+
+
+@shares_options("block_length")
+def westerlund_cusum(
+    y: Any,
+    data: Any = None,
+    *,
+    kernel: Kernel = "bartlett",
+    bandwidth: Bandwidth | None = None,
+    prewhiten: bool = False,
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """Westerlund's CUSUM test of the null of cointegration, with the options of `mccoskey_kao`.
+
+    References
+    ----------
+    Westerlund (2005), Oxford Bulletin of Economics and Statistics 67.
+    """
+    return _run(Cusum, y, data, kernel, bandwidth, prewhiten, shared)
