@@ -2,11 +2,13 @@
 
 import inspect
 import re
+from itertools import takewhile
 from pathlib import Path
 
 import panelmue
 
 PAGE = Path(__file__).with_name("api.md")
+PUBLIC = {*panelmue.__all__, *panelmue.simulation.__all__}
 
 
 def signature(name, function):
@@ -37,7 +39,11 @@ def prose(item):
 
 
 def members(cls):
-    for name, member in vars(cls).items():
+    """Its own members, and those of the bases that have no entry of their own."""
+    hidden = list(takewhile(lambda base: base.__name__ not in PUBLIC, cls.__mro__[1:]))
+    hidden = [base for base in reversed(hidden) if base.__module__.startswith("panelmue")]
+    found = {name: member for each in (*hidden, cls) for name, member in vars(each).items()}
+    for name, member in found.items():
         bound = getattr(cls, name, None)
         if name.startswith("_") or not inspect.getdoc(member) or inspect.isclass(member):
             continue
@@ -47,6 +53,10 @@ def members(cls):
             yield f"#### `{cls.__name__}.{name}`\n\n{signature(name, bound)}\n\n{prose(bound)}"
 
 
+def is_process(item):
+    return issubclass(item, panelmue.simulation.Process)
+
+
 def sections(module):
     yield f"## `{module.__name__}`\n\n{prose(module)}"
     items = {name: getattr(module, name) for name in module.__all__}
@@ -54,7 +64,7 @@ def sections(module):
         if inspect.ismodule(item):
             continue
         yield f"### `{name}`"
-        if not inspect.isclass(item) or issubclass(item, panelmue.PanelModel):
+        if not inspect.isclass(item) or hasattr(item, "from_formula") or is_process(item):
             yield signature(name, item)
         yield prose(item)
         if inspect.isclass(item):

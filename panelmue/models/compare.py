@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from panelmue._options import check_alpha, lists_options
-from panelmue.models.results import PanelResults
+from panelmue.models.base_results import BaseResults
 from panelmue.report.text import Block, number, summarize
 
 if TYPE_CHECKING:
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
 
 @lists_options
 def compare(
-    results: Mapping[Any, PanelResults] | Iterable[PanelResults], *, alpha: float = 0.05
+    results: Mapping[Any, BaseResults] | Iterable[BaseResults], *, alpha: float = 0.05
 ) -> "Summary":
     """Set fitted models side by side.
 
@@ -32,10 +34,10 @@ def compare(
     check_alpha(alpha)
     if not isinstance(results, Mapping):
         results = {f"({i})": result for i, result in enumerate(results, 1)}
-    if not results or not all(isinstance(each, PanelResults) for each in results.values()):
+    if not results or not all(isinstance(each, BaseResults) for each in results.values()):
         raise TypeError("compare takes a dict or a list of fitted results, one or more.")
     fits = list(results.values())
-    rows = [("Dep. variable", *(fit.model.endog_names for fit in fits))]
+    rows = [("Dep. variable", *(", ".join(np.ravel(fit.model.endog_names)) for fit in fits))]
     for name in dict.fromkeys(name for fit in fits for name in fit.params.index):
         cells = [
             (number(fit.params[name]), f"({number(fit.bse[name])})")

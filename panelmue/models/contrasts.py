@@ -8,7 +8,7 @@ import numpy as np
 import patsy
 from statsmodels.stats.contrast import ContrastResults
 
-from panelmue.distributions.inversion import Inversion
+from panelmue.distributions.inversion import Invertible
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.least_squares import dependent_columns, scaled_inverse
 
@@ -22,7 +22,7 @@ class Restrictions:
     params: Array
     cov: Array
     df: float | None
-    inversions: Mapping[tuple[int, ...], Inversion]
+    inversions: Mapping[tuple[int, ...], Invertible]
 
     @staticmethod
     def parse(hypothesis: Any, names: list[str]) -> tuple[Array, Array]:
@@ -35,7 +35,7 @@ class Restrictions:
             ) from None
         return constraint.coefs, constraint.constants.ravel()
 
-    def inverted(self) -> dict[int, tuple[Inversion, float]]:
+    def inverted(self) -> dict[int, tuple[Invertible, float]]:
         """The rows that restrict an inverted sum of coefficients alone, with its multiplier."""
         found = {}
         for row, weights in enumerate(self.matrix):
@@ -47,6 +47,16 @@ class Restrictions:
     def t_test(self) -> ContrastResults:
         """Each restriction on its own."""
         return _TTest(self)
+
+    def group_t_test(self, params: Array, cov: Array) -> ContrastResults:
+        """The sum of the entities' own t-ratios over sqrt(N), from their estimates (N, K)."""
+        errors = np.sqrt(np.vecdot(self.matrix @ cov, self.matrix))
+        t = ((params @ self.matrix.T - self.values) / errors).sum(axis=0) / np.sqrt(len(params))
+        effect, sd = (
+            self.matrix @ params.mean(axis=0),
+            np.sqrt((errors**2).sum(axis=0)) / len(params),
+        )
+        return ContrastResults(effect=effect, sd=sd, statistic=t, distribution="norm")
 
     def wald_test(self) -> ContrastResults:
         """All the restrictions at once."""

@@ -1,6 +1,6 @@
 """Checks on the options of `fit` that several models share."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, get_args
 
 from panelmue._options import check_choice, check_count, check_flag
@@ -8,6 +8,14 @@ from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
 
 COVARIANCE = ("error_cov", "n_factors", "factor_method")
+
+
+def check_used(method: str, given: Iterable[str], takes: Collection[str]) -> None:
+    """Refuse an option that this method would ignore."""
+    for name in given:
+        if name not in takes:
+            known = f"Its options are {', '.join(takes)}." if takes else "It has no options."
+            raise ValueError(f"method={method!r} does not use {name}. {known}")
 
 
 def check_shared(method: str, options: Mapping[str, Any], takes: Collection[str]) -> None:
@@ -19,9 +27,7 @@ def check_shared(method: str, options: Mapping[str, Any], takes: Collection[str]
     check_flag("iterate", options.get("iterate", True))
     if not isinstance(tol := options.get("tol", 0.5), float) or not 0 < tol < 1:
         raise ValueError(f"tol must lie strictly between 0 and 1; got {tol!r}.")
+    check_used(method, options, takes)
     for name in options:
-        if name not in takes:
-            known = f"Its options are {', '.join(takes)}." if takes else "It has no options."
-            raise ValueError(f"method={method!r} does not use {name}. {known}")
         if name in COVARIANCE[1:] and kind != "factor":
             raise ValueError(f"{name} needs error_cov='factor'; got error_cov={kind!r}.")

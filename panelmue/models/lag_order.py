@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from panelmue._options import check_choice, check_count
 from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.lag_regression import Criterion, penalty
 
 
 def longest_order(lags: int | Criterion, max_lags: int | None, y: Array, fewest: int) -> int:
@@ -29,5 +29,4 @@ def best_order(criterion: Criterion, loss: Array, nobs: float) -> int:
     """The order that a criterion picks; ``loss[p - 1]`` is -2 log-likelihood with p lags."""
     if criterion == "t-stat":
         return 1 + int(np.flatnonzero(np.append(True, -np.diff(loss) > ndtri(0.95) ** 2))[-1])
-    penalty = 2 if criterion == "aic" else np.log(nobs)
-    return 1 + int(np.argmin(loss + penalty * np.arange(len(loss))))
+    return 1 + int(np.argmin(loss + penalty(criterion, nobs) * np.arange(len(loss))))

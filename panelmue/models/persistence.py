@@ -86,3 +86,12 @@ class Dynamics:
         return np.stack(
             [centre[6], (centre - fall).min(axis=0), (centre + rise).max(axis=0)], axis=-1
         )
+
+
+def normal_half_life(theta: Array, cov: Array, critical: float, alpha: float) -> Array:
+    """The half-life and its bounds, where rho's interval is `critical` standard errors wide."""
+    half = critical * np.sqrt(cov[0, 0])
+    # A lag that the model skips has no variance of its own.
+    cov = cov + 1e-12 * cov[0, 0] * np.eye(len(cov))
+    interval = (theta[0] - half, theta[0] + half)
+    return Dynamics(theta, interval, alpha, cov if len(cov) > 1 else None).measure(half_life)

@@ -1,16 +1,22 @@
 """Entity regressions net of common series, and the mean of their coefficients."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from panelmue.data.sample import Sample
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.effects import Effects
+from panelmue.numerics.least_squares import mean_and_covariance
 
 #: Gives a sample, perhaps with fewer rows, and the terms to take out of each of its entities.
 Augment = Callable[[Sample], tuple[Sample, Effects]]
+
+
+def own_terms(sample: Sample) -> tuple[Sample, Effects]:
+    """No common series: only each entity's intercept or trend."""
+    return sample, replace(sample._effects, time_effects=False)
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class EntityRegressions:
 def mean_of(params: Array, robust: bool) -> tuple[Array, Array]:
     """The mean of the entities' coefficients and its covariance, from their dispersion alone."""
     if not robust:
-        return params.mean(axis=0), np.atleast_2d(np.cov(params.T)) / len(params)
+        return mean_and_covariance(params)
     from statsmodels.robust.norms import TukeyBiweight
     from statsmodels.robust.robust_linear_model import RLM
 

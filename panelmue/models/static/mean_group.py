@@ -12,7 +12,7 @@ from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
 from panelmue.models.errors import covariance_model, describe_covariance, fit_for_weighting
 from panelmue.models.model import PanelModel
-from panelmue.models.static.averaging import EntityRegressions, mean_of
+from panelmue.models.static.averaging import EntityRegressions, mean_of, own_terms
 from panelmue.models.static.components import Components, FactorSource
 from panelmue.models.static.results import RegressionResults, StaticEstimate
 from panelmue.models.sur.estimators import Equations
@@ -105,7 +105,7 @@ class MeanGroup(PanelModel):
         if method != "ols" and (self.time_effects or self._components.n_factors):
             raise ValueError(f"method={method!r} takes neither time_effects nor n_factors.")
         own = EntityRegressions.build(
-            sample, _with_process if method == "amg" else _alone, "entity's own terms"
+            sample, _with_process if method == "amg" else own_terms, "entity's own terms"
         )
         sample, terms, z = own.sample, own.terms, own.z
         facts: dict[str, object] = {"Mean": "outlier-robust"} if robust else {}
@@ -141,10 +141,6 @@ class MeanGroup(PanelModel):
             terms=replace(terms, time_effects=self.time_effects),
             defactored=terms.basis.shape[1] > sample._effects.basis.shape[1],
         )
-
-
-def _alone(sample: Sample) -> tuple[Sample, Effects]:
-    return sample, replace(sample._effects, time_effects=False)
 
 
 def _with_process(sample: Sample) -> tuple[Sample, Effects]:

@@ -76,15 +76,8 @@ class RegressionResults(PanelResults):
         check_alpha(alpha)
         structure = self._dynamic()
         theta, cov = structure.theta(self._params), structure.own @ self._cov @ structure.own.T
-        half = self._critical(alpha) * np.sqrt(cov[0, 0])
-        # A lag that the model skips has no variance of its own.
-        cov = cov + 1e-12 * cov[0, 0] * np.eye(len(cov))
-        dynamics = persistence.Dynamics(
-            theta, (theta[0] - half, theta[0] + half), alpha, cov if len(cov) > 1 else None
-        )
-        return pd.DataFrame(
-            [dynamics.measure(persistence.half_life)], [self.model.endog_names], COLUMNS
-        )
+        life = persistence.normal_half_life(theta, cov, self._critical(alpha), alpha)
+        return pd.DataFrame([life], [self.model.endog_names], COLUMNS)
 
     @cached_property
     def _structure(self) -> LagStructure | None:

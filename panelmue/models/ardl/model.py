@@ -1,0 +1,226 @@
+"""The `PanelARDL` model."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
+from typing import Any, Literal, Self, cast, get_args
+
+import numpy as np
+
+from panelmue._options import check_choice, check_count, check_keywords, lists_options
+from panelmue.data.calendar import Frequency
+from panelmue.data.panel import Missing, Panel
+from panelmue.data.sample import Sample
+from panelmue.data.selection import Balance, Gaps
+from panelmue.models.ardl.estimators import Equations
+from panelmue.models.ardl.results import ARDLEstimate, PanelARDLResults
+from panelmue.models.ardl.terms import Terms
+from panelmue.models.fit_options import check_shared
+from panelmue.models.model import PanelModel
+from panelmue.models.static.averages import Averages
+from panelmue.models.static.averaging import EntityRegressions, own_terms
+from panelmue.numerics.adf import MIN_DOF, default_max_lags
+from panelmue.numerics.arrays import N_TERMS, Array, Trend, shift
+from panelmue.numerics.nested import Information, Nested
+from panelmue.numerics.sur import entity_resid
+from panelmue.unitroot.options import one_criterion, order_range
+
+Method = Literal["pmg", "mg", "dfe", "cs_ardl", "cs_dl"]
+
+#: Each method's name, and its options.
+_METHODS = {
+    "pmg": ("PMG", ("start", "tol", "maxiter")),
+    "mg": ("MG", ()),
+    "dfe": ("DFE", ()),
+    "cs_ardl": ("CS-ARDL", ("csa_lags",)),
+    "cs_dl": ("CS-DL", ("csa_lags", "dl_order")),
+}
+
+
+class PanelARDL(PanelModel):
+    """An autoregressive distributed lag, written as a long run and the adjustment towards it.
+
+    Parameters
+    ----------
+    endog, exog, trend, missing, balance, gaps, freq
+        As for `PanelModel`. Give the variables in levels; they may or may not have unit roots.
+    lags : int, "aic" or "bic"
+        Lags of y, at least one; or the criterion that chooses each entity's.
+    order : int, dict, "aic" or "bic"
+        The same for the regressors, from zero. A dict gives each regressor its own.
+    max_lags, max_order : int, optional
+        The most that a criterion may choose; by default 4 (T / 100)^(1/4), or fewer if the largest
+        model would use up half the periods.
+
+    References
+    ----------
+    Pesaran, Shin and Smith (1999), Journal of the American Statistical Association 94. Chudik,
+    Mohaddes, Pesaran and Raissi (2016), Advances in Econometrics 36.
+    """
+
+    results_class = PanelARDLResults
+
+    @lists_options
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        lags: int | Information = 1,
+        order: int | Mapping[str, int] | Information = 1,
+        trend: Trend = "c",
+        max_lags: int | None = None,
+        max_order: int | None = None,
+        missing: Missing = "drop",
+        balance: Balance = None,
+        gaps: Gaps = None,
+        freq: Frequency = None,
+    ) -> None:
+        super().__init__(
+            endog, exog, trend=trend, missing=missing, balance=balance, gaps=gaps, freq=freq
+        )
+        size = len(self.exog_names)
+        room = (self._length / 2 - N_TERMS[trend] - size) // (size + 2)
+        most = max(int(min(room, int(default_max_lags(self._length)))), 1)
+        if isinstance(order, Mapping):
+            check_keywords("order", order, self.exog_names)
+            own = [
+                order_range(f"order[{k!r}]", order.get(k, 1), None, most) for k in self.exog_names
+            ]
+            if max_order is not None or any(isinstance(each, str) for each in order.values()):
+                raise ValueError("An order for each regressor must be a number, not a criterion.")
+            orders = [[each[0] for each in own]]
+        else:
+            orders = [[q] * size for q in order_range("order", order, max_order, most)]
+        own_lags = order_range("lags", lags, max_lags, most, 1)
+        self._criterion = one_criterion(lags, order)
+        self._candidates = np.array([[p, *q] for p, q in product(own_lags, orders)])
+        self._terms, self.lags = Terms(self._candidates[-1:]), own_lags[-1]
+
+    @property
+    def exog_names(self) -> list[str]:
+        """Labels of the long-run coefficients."""
+        return list(self._panel.names[1:])
+
+    def fit(self, method: Method | None = None, **options: Any) -> PanelARDLResults:
+        """Choose the lags, and estimate.
+
+        Parameters
+        ----------
+        method : {"pmg", "mg", "dfe", "cs_ardl", "cs_dl"}
+            Pool the long run; pool nothing; pool every slope; the mean group with cross-section
+            averages; or the same for a distributed lag, which has no lags of y.
+        start, tol, maxiter
+            For "pmg": a starting point to add to the eight that it tries, and when to stop.
+        csa_lags : int
+            For the last two methods: lags of the averages, by default T^(1/3).
+        dl_order : int
+            For "cs_dl": the changes of each regressor; by default T^(1/3), or a larger `order`.
+        """
+        given = {} if method is None else {"method": method}
+        settled = self._settled(method, options.get("dl_order"))
+        return cast(PanelARDLResults, PanelModel.fit(settled, **given, **options))
+
+    def estimate(self, sample: Sample, method: Method = "pmg", **options: Any) -> ARDLEstimate:
+        """Fit the regressions that `sample` holds, whose dependent variable is the level of y."""
+        check_choice("method", method, get_args(Method))
+        known = dict.fromkeys(name for _, own in _METHODS.values() for name in own)
+        check_keywords(f"{type(self).__name__}.fit", options, ("method", *known))
+        options = {name: value for name, value in options.items() if value is not None}
+        check_shared(method, options, _METHODS[method][1])
+        facts: dict[str, object] = {"Lag choice": self._criterion} if self._criterion else {}
+        if method.startswith("cs_"):
+            check_count("csa_lags", csa_lags := options.get("csa_lags", self._cube_root))
+            own = EntityRegressions.build(
+                sample, self._averages(csa_lags), "cross-section averages"
+            )
+            facts["Lags of averages"] = csa_lags
+        else:
+            own = EntityRegressions.build(sample, own_terms, "entity's own terms")
+        equations = Equations(own.z, own.terms.counts, len(self.exog_names), self._terms.dynamic)
+        if method == "pmg":
+            start = self._start(options.get("start"))
+            fit = equations.pooled_mean_group(
+                start, options.get("tol", 1e-10), options.get("maxiter", 500)
+            )
+        else:
+            fit = (
+                equations.fixed_effects(own.sample.df_resid)
+                if method == "dfe"
+                else equations.mean_group()
+            )
+        slopes = fit.slopes.copy()
+        slopes[:, -1] += self._terms.dynamic
+        return ARDLEstimate(
+            params=fit.theta,
+            cov=fit.cov,
+            df=None if method == "pmg" else len(slopes) - 1,
+            entity_params=slopes,
+            resid=entity_resid(own.z, slopes),
+            method=_METHODS[method][0],
+            converged=fit.converged,
+            sample=own.sample,
+            settings=facts | dict(fit.settings),
+            notes=fit.notes,
+            terms=own.terms,
+            fit=fit,
+            own=equations.own_long_run(),
+        )
+
+    @property
+    def _length(self) -> float:
+        return float(np.median((~np.isnan(self._panel.y)).sum(axis=1)))
+
+    @property
+    def _cube_root(self) -> int:
+        return int(np.cbrt(self._length) + 1e-9)
+
+    def _settled(self, method: str | None, dl_order: int | None) -> Self:
+        """A copy with the terms that this method fits."""
+        model = copy.copy(self)
+        if method == "cs_dl":
+            orders = np.maximum(self._candidates[0], self._cube_root)
+            if dl_order is not None:
+                check_count("dl_order", dl_order)
+                orders[:] = dl_order
+            orders[0], model._criterion = 0, None
+            model._terms = Terms(orders[None])
+        elif self._criterion:
+            sample = self._sample()._own_regressions(MIN_DOF)
+            z, used = np.moveaxis(sample._within, 0, 1), self._terms.used(self._candidates)
+            nested = Nested(z, np.broadcast_to(sample.rows[:, None], z.shape), used)
+            choice = nested.choose(self._criterion, together=method == "dfe")
+            # An entity too short for the largest model gets the smallest, or the common one.
+            every = np.full(len(self._panel.entities), choice[0] if method == "dfe" else 0)
+            every[sample._selection.kept] = choice
+            model._terms = Terms(self._candidates[every])
+        model.lags = int(model._terms.orders[:, 0].max())
+        return model
+
+    def _averages(self, lags: int) -> Averages:
+        """A distributed lag takes no lags of the average of y."""
+        if self._terms.dynamic:
+            return Averages(self._panel.values, lags, None, None, False, None)
+        lagged = [shift(self._panel.x, k) for k in range(1, lags + 1)]
+        return Averages(np.concatenate([self._panel.values, *lagged]), 0, None, None, False, None)
+
+    def _start(self, start: Any) -> Array | None:
+        if start is None:
+            return None
+        if isinstance(start, Mapping) or hasattr(start, "keys"):
+            start = [start.get(name, np.nan) for name in self.exog_names]
+        values = np.ravel(start).astype(float)
+        if values.shape != (len(self.exog_names),) or not np.isfinite(values).all():
+            raise ValueError(f"start must have a finite value for {', '.join(self.exog_names)}.")
+        return values
+
+    def _stack(self, panel: Panel) -> Array:
+        return self._terms.stack(panel)
+
+    def _stack_names(self) -> tuple[str, ...]:
+        return self._terms.names(self._panel.names)
+
+    def _sample(self) -> Sample:
+        sample, orders = super()._sample(), self._terms.orders
+        return replace(sample, _omitted=~self._terms.used(orders)) if len(orders) > 1 else sample

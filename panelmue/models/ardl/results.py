@@ -1,0 +1,179 @@
+"""Results of an ARDL model."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from panelmue._options import check_alpha, check_flag, lists_options
+from panelmue.models import persistence
+from panelmue.models.ardl.estimators import Fit
+from panelmue.models.ardl.hausman import hausman_test
+from panelmue.models.attached import cointegration_test, variables_of
+from panelmue.models.dynamic import COLUMNS
+from panelmue.models.estimate import Estimate
+from panelmue.models.results import PanelResults
+from panelmue.numerics.arrays import Array, diagonal
+from panelmue.numerics.effects import Effects
+from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
+from panelmue.report.text import Block, bound_headers, number, span_of
+
+if TYPE_CHECKING:
+    from panelmue.models.ardl.model import PanelARDL
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ARDLEstimate(Estimate):
+    """`entity_params` are those of the equation in levels, and `own` the entities' long runs."""
+
+    terms: Effects
+    fit: Fit
+    own: Array
+
+
+class PanelARDLResults(PanelResults):
+    """A fitted `PanelARDL`. `params` are the long-run coefficients; fitted values are levels."""
+
+    model: "PanelARDL"
+    _needs = ARDLEstimate
+    _estimate: ARDLEstimate
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood, with a variance for each entity except in DFE."""
+        return self._estimate.fit.llf
+
+    @property
+    def adjustment(self) -> float:
+        """The entities' mean coefficient on the lagged deviation; negative if errors correct."""
+        if not self._dynamic:
+            raise AttributeError("CS-DL has no lags of y, and so no adjustment.")
+        return float(self._estimate.fit.slopes[:, -1].mean())
+
+    @property
+    def short_run(self) -> pd.DataFrame:
+        """The mean ``estimate`` and ``std_err`` of the adjustment and of each change's effect."""
+        errors = np.sqrt(diagonal(self._estimate.fit.slopes_cov))[list(self._short.values())]
+        return pd.DataFrame({"estimate": self.entity_short_run.mean(), "std_err": errors})
+
+    @property
+    def entity_short_run(self) -> pd.DataFrame:
+        """The same coefficients by entity; zero for a lag that an entity does not have."""
+        values = self._estimate.fit.slopes[:, list(self._short.values())]
+        return pd.DataFrame(values, self.sample.entities, list(self._short))
+
+    @property
+    def entity_params(self) -> pd.DataFrame:
+        """Each entity's own long-run coefficients, whatever the method pools."""
+        return pd.DataFrame(self._estimate.own, self.sample.entities, self._names, copy=True)
+
+    @property
+    def entity_lags(self) -> pd.DataFrame:
+        """Each entity's lags of every variable."""
+        kept, names = self._selection.kept, list(self.sample._panel.names)
+        orders = np.broadcast_to(self.model._terms.orders, (len(kept), len(names)))
+        return pd.DataFrame(orders[kept], self.sample.entities, names)
+
+    def half_life(self, alpha: float = 0.05) -> pd.DataFrame:
+        """A deviation's half-life at the mean coefficients, whose bias is of order 1 / T."""
+        check_alpha(alpha)
+        if not self._dynamic:
+            raise ValueError("CS-DL has no lags of y, and so no half-life.")
+        fit, at = self._estimate.fit, np.arange(-1, self.model.lags - 1)
+        theta, cov = fit.slopes.mean(axis=0)[at] + (at < 0), fit.slopes_cov[np.ix_(at, at)]
+        life = persistence.normal_half_life(theta, cov, self._critical(alpha), alpha)
+        return pd.DataFrame([life], [self.model.endog_names], COLUMNS)
+
+    @lists_options
+    def hausman(self, other: "PanelARDLResults", *, robust: bool = True) -> PanelTestResult:
+        """Hausman's test that this fit and another, which pools more or less, share their limit.
+
+        With `robust`, the variance of their difference comes from the entities' parts in it.
+        Otherwise it is the difference of their variances, as in other programs; that form rejects
+        too often, and need not be positive.
+        """
+        check_flag("robust", robust)
+        if not isinstance(other, PanelARDLResults):
+            raise TypeError(f"other must be a fitted PanelARDL; got {type(other).__name__}.")
+        same = self._names == other._names and self.model.endog_names == other.model.endog_names
+        if not same or not self.sample.entities.equals(other.sample.entities):
+            raise ValueError("The two fits must have the same variables and the same entities.")
+        loose, tight = sorted(
+            (self, other), key=lambda fit: {"PMG": 1, "DFE": 2}.get(fit.method, 0)
+        )
+        if loose.method == tight.method or tight.method not in ("PMG", "DFE"):
+            raise ValueError("One fit must pool more than the other: PMG or DFE against MG, say.")
+        influence = loose._estimate.fit.influence - tight._estimate.fit.influence
+        return hausman_test(loose, tight, influence if robust else None)
+
+    def test_homogeneity(self) -> PanelTestResult:  # type: ignore[override]
+        """Test that the entities share their long run: `hausman` between MG and PMG."""
+        if self.method.startswith("CS-"):
+            raise ValueError(f"{self.method} has no pooled counterpart to be tested against.")
+        return self.model.fit("mg").hausman(self.model.fit("pmg"))
+
+    def test_cointegration(
+        self, method: str | None = None, **options: Any
+    ) -> PanelTestResult | PanelTestFamily:
+        """Run a test of `panelmue.cointegration`, with its `options`, on this sample and terms.
+
+        The default is "westerlund_ecm", or "cce_residual" for a method with averages.
+        """
+        selection = self._selection
+        rows = self.model._cells(selection.rows) & ~np.isnan(selection.panel.values).any(axis=0)
+        method = method or ("cce_residual" if self._centred_by_period else "westerlund_ecm")
+        options = {"trend": self.sample.trend, "freq": self.model._freq} | options
+        return cointegration_test(variables_of(selection, rows), method, options)
+
+    @property
+    def _dynamic(self) -> bool:
+        return self.model._terms.dynamic
+
+    @property
+    def _short(self) -> dict[str, int]:
+        """The position of each short-run coefficient."""
+        changes = self.sample.names[: len(self.model._terms.changes)]
+        return ({"adjustment": -1} if self._dynamic else {}) | {k: j for j, k in enumerate(changes)}
+
+    @property
+    def _centred_by_period(self) -> bool:
+        return self.method.startswith("CS-")
+
+    @property
+    def _entity_terms(self) -> Effects:
+        return self._estimate.terms
+
+    def _labels(self) -> list[str]:
+        return self.model.exog_names
+
+    def _settings(self) -> dict[str, object]:
+        orders = self.entity_lags.to_numpy()
+        lags = {"Lags of y": span_of(orders[:, 0]), "Lags of x": span_of(orders[:, 1:])}
+        return super()._settings() | lags | {"Log-likelihood": f"{self.llf:.3f}"}
+
+    def _blocks(self, alpha: float) -> list[Block]:
+        (long_run,), half = super()._blocks(alpha), self._critical(alpha)
+        rows = [
+            (str(name), *map(number, (value, error, value - half * error, value + half * error)))
+            for name, (value, error) in self.short_run.iterrows()
+        ]
+        if self._dynamic:
+            life, lower, upper = map(number, self.half_life(alpha).iloc[0])
+            rows.append(("Half-life (periods)", life, "", lower, upper))
+        headers = ("Short run", "estimate", "std err", *bound_headers(alpha))
+        blocks = [Block(long_run.rows, ("Long run", *long_run.headers[1:])), Block(rows, headers)]
+        return blocks[: 1 + bool(rows)]
+
+    def _notes(self, alpha: float) -> list[str]:
+        notes = []
+        if self._dynamic and (count := int((self._estimate.fit.slopes[:, -1] >= 0).sum())):
+            notes.append(
+                f"Warning: in {count} of the {self.n_entities} entities y does not adjust towards "
+                "the long run; see entity_short_run."
+            )
+        return [*notes, *super()._notes(alpha)]
+
+    def _comparison(self, alpha: float) -> dict[str, str]:
+        own = {"Adjustment": number(self.adjustment)} if self._dynamic else {}
+        return own | {"Log-likelihood": f"{self.llf:.2f}"} | super()._comparison(alpha)

@@ -1,0 +1,56 @@
+"""The regressors of an ARDL model in error-correction form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from panelmue.data.panel import Panel
+from panelmue.numerics.arrays import Array, Integers, Mask, shift
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The changes, then the regressors' levels, then the lagged level of y.
+
+    Attributes
+    ----------
+    orders : (N or 1, K + 1) array
+        The lags of y and of each regressor in levels, by entity. An order of q has q changes of a
+        regressor, and q - 1 of y; with no lags of y the model is a distributed lag.
+    """
+
+    orders: Integers
+
+    @property
+    def dynamic(self) -> bool:
+        return bool(self.orders[:, 0].any())
+
+    @property
+    def changes(self) -> list[tuple[int, int]]:
+        """The variable and lag of each change that some entity has."""
+        longest = self.orders.max(axis=0)
+        return [(v, lag) for v, most in enumerate(longest) for lag in range(v == 0, most)]
+
+    def names(self, variables: Sequence[str]) -> tuple[str, ...]:
+        """Labels such as ``D.x.L1``."""
+        changes = [f"D.{variables[v]}" + f".L{lag}" * bool(lag) for v, lag in self.changes]
+        return (*changes, *variables[1:], *[f"{variables[0]}.L1"] * self.dynamic)
+
+    def used(self, orders: Integers) -> Mask:
+        """Which of the regressors, and y after them, each row of `orders` has."""
+        used = np.ones((len(orders), len(self.changes) + orders.shape[1] + self.dynamic), bool)
+        for j, (variable, lag) in enumerate(self.changes):
+            used[:, j] = lag < orders[:, variable]
+        return used
+
+    def stack(self, panel: Panel) -> Array:
+        """The regressors and then y; a term that an entity lacks is zero."""
+        change = panel.values - shift(panel.values)
+        changes = [shift(change[variable], lag) for variable, lag in self.changes]
+        stack = np.stack([*changes, *panel.x, *[shift(panel.y)] * self.dynamic, panel.y])
+        return (
+            np.where(self.used(self.orders).T[..., None], stack, 0)
+            if len(self.orders) > 1
+            else stack
+        )

@@ -1,0 +1,35 @@
+"""Running a cointegration test on the sample of a fitted model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from panelmue import cointegration
+from panelmue._options import check_choice
+from panelmue.data.panel import long_index
+from panelmue.data.selection import Selection
+from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
+
+
+def variables_of(selection: Selection, rows: Any = None) -> pd.DataFrame:
+    """A sample's variables in its own rows, or in these, with an (entity, time) index."""
+    panel, rows = selection.panel, selection.rows if rows is None else rows
+    index = long_index(selection.entities, panel.calendar, rows[selection.kept])
+    return pd.DataFrame(panel.values[:, rows].T, index, list(panel.names))
+
+
+def cointegration_test(
+    variables: pd.DataFrame, method: str, options: Mapping[str, Any]
+) -> PanelTestResult | PanelTestFamily:
+    """The named test of the first variable on the others."""
+    check_choice(
+        "method",
+        method,
+        [name for name in cointegration.__all__ if name.islower() and name != "rank_test"],
+    )
+    options = dict(options)
+    # Cross-section averages already include whatever period means would take out.
+    if not options.get("demean") or method == "cce_residual":
+        options.pop("demean", None)
+    return getattr(cointegration, method)(variables.iloc[:, 0], variables.iloc[:, 1:], **options)

@@ -1,0 +1,106 @@
+"""How every model receives its data."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+
+from panelmue.data.calendar import Frequency
+from panelmue.data.columns import as_frame, column
+from panelmue.data.formula import Formula
+from panelmue.data.layout import Layout
+from panelmue.data.panel import Missing, Panel
+from panelmue.data.read import read_variable
+from panelmue.data.selection import Balance, Gaps, check_sample_options
+from panelmue.data.series import apply_exog, read_series
+from panelmue.data.terms import settle_intercept
+from panelmue.exceptions import PanelDataError
+from panelmue.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class _Parsed:
+    """Stands in for `endog`, so that `from_formula` goes through a subclass's own __init__."""
+
+    formula: Formula
+    data: Any
+
+
+class BaseModel:
+    """The part that single equations and systems share."""
+
+    #: The option that ``- 1`` in a formula sets to "n".
+    _terms_option: ClassVar[str] = "trend"
+
+    def __init__(
+        self, endog: Any, exog: Any, missing: Missing, balance: Balance, gaps: Gaps, freq: Frequency
+    ) -> None:
+        check_sample_options(balance, gaps)
+        self._balance, self._gaps, self._freq = balance, gaps, freq
+        self._formula = endog.formula if isinstance(endog, _Parsed) else None
+        panel = self._formula.panel() if self._formula else read_series(endog, exog, freq)
+        self._panel = self._accept(panel)
+        self._panel.check_missing(missing)
+
+    @classmethod
+    def from_formula(
+        cls, formula: str, data: Any, entity: Any = None, time: Any = None, **options: Any
+    ) -> Self:
+        """Build the model from a formula and long data.
+
+        Parameters
+        ----------
+        formula : str
+            A patsy formula, which may use ``log``, ``exp``, ``lag(x, k=1)``, ``lead(x, k=1)``
+            and ``diff(x, k=1)``, and the caller's variables. ``- 1`` means ``trend="n"``.
+        data : DataFrame
+            One row for each entity and period; pandas or polars.
+        entity, time : str, optional
+            Columns of `data`; leave them out if it has an (entity, time) MultiIndex.
+        **options
+            The keyword options of the class.
+        """
+        if "exog" in options:
+            raise TypeError("With a formula, the regressors go on its right side, not in exog.")
+        parsed = Formula.parse(formula, data, entity, time, options.get("freq"))
+        settle_intercept(formula, options, cls._terms_option)
+        return cls(_Parsed(parsed, data), **options)
+
+    @property
+    def formula(self) -> str | None:
+        """The formula, if the model was built from one."""
+        return self._formula.text if self._formula else None
+
+    @property
+    def endog_names(self) -> str | list[str]:
+        """Labels of the left-hand variables."""
+        return list(self._panel.names[: self._panel.n_endog])
+
+    def _accept(self, panel: Panel) -> Panel:
+        """Refuse a panel of the wrong form for this model."""
+        return panel
+
+    @staticmethod
+    def _column(endog: Any, name: str) -> tuple[pd.Series, Layout] | None:
+        """A column of the data behind a formula, with the place of each row."""
+        if not isinstance(endog, _Parsed) or (values := column(as_frame(endog.data), name)) is None:
+            return None
+        return values, endog.formula.layout
+
+    def _variable(self, endog: Any, expression: str) -> Array:
+        """One of the model's variables (N, T) or, with a formula, any expression in its data."""
+        if expression in self._panel.names:
+            return self._panel.values[self._panel.names.index(expression)]
+        if not isinstance(endog, _Parsed):
+            known = ", ".join(self._panel.names)
+            raise PanelDataError(f"{expression!r} is not one of the model's variables: {known}.")
+        formula = endog.formula
+        return read_variable(
+            expression, endog.data, formula.entity, formula.time, self._freq, "drop"
+        ).y
+
+    def _extended(self, data: Any) -> tuple[Panel, Layout]:
+        """The panel with new rows of data in place of, or after, its own; and those rows."""
+        if self._formula:
+            return self._formula.apply(data, self._freq)
+        return apply_exog(self._panel, data, self._freq)

@@ -1,0 +1,130 @@
+"""The `PanelCointegration` model."""
+
+from collections.abc import Mapping
+from typing import Any, cast
+
+import numpy as np
+
+from panelmue._options import check_keywords
+from panelmue.data.sample import Sample
+from panelmue.distributions.nulls import BOOTSTRAP_REPS, WORKSPACE
+from panelmue.distributions.resampling import Replications, entropy_of
+from panelmue.models.cointegrated.bootstrap import Bootstrap
+from panelmue.models.cointegrated.estimators import Estimator, SeeminglyUnrelated
+from panelmue.models.cointegrated.factors import ContinuouslyUpdated
+from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
+from panelmue.models.cointegrated.settings import OPTIONS, Method, estimator_for, settle_sur
+from panelmue.models.model import PanelModel
+from panelmue.numerics.adf import detrended
+from panelmue.numerics.sur import entity_resid
+
+
+class PanelCointegration(PanelModel):
+    """A long-run relation y = x'b + u between series with unit roots, where u is stationary.
+
+    Parameters
+    ----------
+    endog, exog, trend, missing, balance, gaps, freq
+        As for `PanelModel`. Each entity's series must be unbroken.
+    time_effects : bool
+        Subtract each period's mean from every variable first.
+
+    References
+    ----------
+    Breitung and Pesaran (2005), sections 8.1 and 9. Pedroni (2001), Review of Economics and
+    Statistics 83. Mark, Ogaki and Sul (2005), Review of Economic Studies 72. Bai, Kao and Ng
+    (2009), Journal of Econometrics 149.
+    """
+
+    results_class = PanelCointegrationResults
+
+    def fit(self, method: Method | None = None, **options: Any) -> PanelCointegrationResults:
+        """Estimate the slopes.
+
+        Parameters
+        ----------
+        method : {"fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"}
+            Fully modified, dynamic or plain least squares; dynamic SUR; FM-OLS with stationary
+            factors; or the two estimators with common stochastic trends. The last four need a
+            balanced panel.
+        pooling : {"group", "pooled", "weighted"}
+            The mean of the entities' slopes; common slopes; or common slopes with each entity
+            weighted by the inverse of its long-run variance. "dsur" is pooled unless told
+            otherwise, and the factor methods always are.
+        kernel : {"bartlett", "parzen", "qs"}
+        bandwidth : float, "andrews" or "newey-west"
+            A number of lags, or the rule that chooses each entity's; by default Andrews'.
+        prewhiten : bool
+            Take an AR(1) out of each series first. The default does so unless a bandwidth is given.
+        lags, leads : int, "aic" or "bic"
+            For "dols" and "dsur", with `max_lags` and `max_leads`. The default is "aic", and for
+            `leads` the same as `lags`.
+        system : bool
+            For "dsur": put every entity's changes in every equation. The default does so if half
+            the periods remain.
+        n_factors, maxiter : int
+            For the factor methods; by default one factor.
+        convention : {"paper", "stata"}
+            For "fmols": RATS and Stata's ``xtgmcoint`` leave the first period out of the first
+            regression, and centre the regressors' changes.
+        inference : {"asymptotic", "bootstrap"}
+            The bootstrap allows for the bias that remains and for dependence between entities. It
+            takes `reps`, `rng`, `n_jobs` and `progress`.
+        """
+        given = {} if method is None else {"method": method}
+        return cast(PanelCointegrationResults, super().fit(**given, **options))
+
+    def estimate(self, sample: Sample, method: Method = "fmols", **options: Any) -> LongRunEstimate:
+        """Fit the panel and each entity, and bootstrap if asked to."""
+        check_keywords(f"{type(self).__name__}.fit", options, ("method", *OPTIONS))
+        given = {name: value for name, value in options.items() if value is not None}
+        estimator = estimator_for(method, given, sample)
+        sample = _usable(sample, estimator, method)
+        z, spans = sample._selection.unbroken(sample._stack)
+        z = spans.pack(spans.demean(z) if self.time_effects else z)[None]
+        if isinstance(estimator, SeeminglyUnrelated):
+            estimator = settle_sur(estimator, z, spans, given.get("system"))
+        fit, trends = estimator(z, spans), None
+        if isinstance(estimator, ContinuouslyUpdated):
+            assert fit.loadings is not None and fit.factors is not None
+            trends = fit.loadings[0], fit.factors[0]
+            z[0, -1] -= trends[0] @ trends[1]
+        own = fit.own or estimator.for_entities()(z, spans).own
+        assert own is not None
+        slopes = own[0][0] if estimator.pooling == "group" else fit.params.repeat(len(spans), 0)
+        z[0, -1] = entity_resid(detrended(z[0], spans, self.trend), slopes)
+        resid, draws, cov = np.zeros(sample.rows.shape), None, fit.cov[0]
+        resid[:, sample._selection.window] = spans.unpack(z[0, -1])
+        if given.get("inference") == "bootstrap":
+            task = Bootstrap.build(estimator, self.time_effects, z[0], spans, trends)
+            errors, draws = _replications(given).run(task, WORKSPACE * z.size).swapaxes(0, 1)
+            cov = errors.T @ errors / len(errors)
+        return LongRunEstimate(
+            params=fit.params[0],
+            cov=cov,
+            entity_params=slopes,
+            resid=resid,
+            method=estimator.name,
+            converged=bool(np.all(fit.converged)),
+            sample=sample,
+            settings=estimator.settings(),
+            estimator=estimator,
+            fit=fit,
+            own=(own[0][0], own[1][0]),
+            draws=draws,
+        )
+
+
+def _usable(sample: Sample, estimator: Estimator, method: str) -> Sample:
+    """The entities that can be fitted alone."""
+    sample = sample.drop_short(estimator.shortest(len(sample.names)))._own_regressions()
+    sample._selection.require_unbroken("A cointegrating regression")
+    if estimator.needs_balance:
+        sample._selection.require_balanced(f"method={method!r}")
+        sample._selection.require_entities(getattr(estimator, "n_factors", 0) + 2)
+    return sample
+
+
+def _replications(given: Mapping[str, Any]) -> Replications:
+    workers = {name: given[name] for name in ("n_jobs", "progress") if name in given}
+    return Replications(given.get("reps", BOOTSTRAP_REPS), entropy_of(given.get("rng")), **workers)

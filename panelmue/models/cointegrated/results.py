@@ -1,0 +1,203 @@
+"""Results of a cointegrating regression."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from panelmue._options import check_flag
+from panelmue.distributions.inversion import Invertible, Studentized
+from panelmue.distributions.laws import Draws
+from panelmue.exceptions import DroppedEntityWarning, PanelDataError
+from panelmue.models.ar.model import PanelAR
+from panelmue.models.ar.results import PanelARResults
+from panelmue.models.attached import cointegration_test, variables_of
+from panelmue.models.cointegrated.estimators import Estimator, Fit
+from panelmue.models.cointegrated.factors import ContinuouslyUpdated
+from panelmue.models.estimate import Estimate
+from panelmue.models.results import PanelResults
+from panelmue.numerics.arrays import Array, diagonal
+from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
+from panelmue.report.text import Block, bound_headers, number, span_of
+
+if TYPE_CHECKING:
+    from statsmodels.stats.contrast import ContrastResults
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LongRunEstimate(Estimate):
+    """`entity_params` holds the slopes behind the residuals, and `own` each entity's estimates.
+
+    `draws` (reps, K) are bootstrap t-ratios.
+    """
+
+    estimator: Estimator
+    fit: Fit
+    own: tuple[Array, Array]
+    draws: Array | None
+
+
+class PanelCointegrationResults(PanelResults):
+    """A fitted `PanelCointegration`.
+
+    `resid` holds the deviations from the long run: from each entity's own slopes for a group mean,
+    and otherwise from the common ones. CupFM and CupBC also take out their common trends.
+
+    After a bootstrap, intervals and tests of one coefficient come from its t-ratios, and `bse` is
+    its root mean squared error.
+    """
+
+    _needs = LongRunEstimate
+    _estimate: LongRunEstimate
+
+    @property
+    def entity_params(self) -> pd.DataFrame:
+        """Each entity's own slopes, whatever the pooling."""
+        return pd.DataFrame(self._estimate.own[0], self.sample.entities, self._names, copy=True)
+
+    @property
+    def entity_bse(self) -> pd.DataFrame:
+        """Their asymptotic standard errors."""
+        errors = np.sqrt(diagonal(self._estimate.own[1]))
+        return pd.DataFrame(errors, self.sample.entities, self._names)
+
+    @property
+    def entity_lags(self) -> pd.DataFrame:
+        """Each entity's ``lags`` and ``leads``, for the methods that have them."""
+        if (orders := self._estimate.fit.orders) is None:
+            raise AttributeError(f"{self.method} has no lags or leads.")
+        return pd.DataFrame(orders[0], self.sample.entities, ["lags", "leads"], copy=True)
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """The common factors by period, with unit mean square, for the methods that have them."""
+        values = self._components()[1].T
+        return pd.DataFrame(values * np.sqrt(len(values)), self._selection.periods)
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """Each entity's loadings on them."""
+        loadings, factors = self._components()
+        return pd.DataFrame(loadings / np.sqrt(factors.shape[1]), self.sample.entities)
+
+    def long_run_variances(self) -> pd.Series:
+        """The long-run variance of each entity's errors, net of the regressors' except in OLS."""
+        values = self._estimate.fit.variances[0]
+        return pd.Series(values, self.sample.entities, name="long_run_variance", copy=True)
+
+    def half_life(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The half-life of deviations, from `PanelAR`'s bias-corrected root of the residuals.
+
+        It takes the slopes as known. Where each entity has its own, it is somewhat too short.
+        """
+        return self._deviations.half_life(alpha).set_axis([self.model.endog_names])
+
+    def t_test(self, r_matrix: Any, *, group: bool = False) -> "ContrastResults":
+        """Test restrictions such as ``"x = 1"`` one by one.
+
+        With `group`, the ratio is Pedroni's: the sum of the entities' own t-ratios over sqrt(N).
+        It tests that the restriction holds in every entity, and does not go with `conf_int`.
+        """
+        check_flag("group", group)
+        restrictions = self._restrictions(r_matrix)
+        return restrictions.group_t_test(*self._estimate.own) if group else restrictions.t_test()
+
+    def test_cointegration(
+        self, method: str | None = None, **options: Any
+    ) -> PanelTestResult | PanelTestFamily:
+        """Run a test of `panelmue.cointegration`, with its `options`, on this sample and terms.
+
+        The default is "pedroni" for a group mean; "cce_residual" for the factor methods; and for
+        other common slopes "kao", if the entities have intercepts alone.
+        """
+        sample = self.sample
+        terms = {"trend": sample.trend, "demean": sample.time_effects, "freq": self.model._freq}
+        variables = variables_of(self._selection)
+        return cointegration_test(variables, method or self._default_test, terms | options)
+
+    @property
+    def _default_test(self) -> str:
+        if self._estimate.fit.factors is not None:
+            return "cce_residual"
+        common = self._estimate.estimator.pooling != "group"
+        return "kao" if common and self.sample.trend == "c" else "pedroni"
+
+    @cached_property
+    def _check(self) -> PanelTestResult | None:
+        """The default test's ADF statistic, with a p-value that needs no simulation."""
+        try:
+            with warnings.catch_warnings(action="ignore", category=DroppedEntityWarning):
+                test = self.test_cointegration(inference="asymptotic", lags="bic")
+        except PanelDataError:
+            return None
+        return test if isinstance(test, PanelTestResult) else list(test.values())[-1]
+
+    @cached_property
+    def _deviations(self) -> PanelARResults:
+        sample = self.sample
+        options = {"trend": sample.trend, "time_effects": sample.time_effects}
+        return PanelAR(self.resid, freq=self.model._freq, **options).fit()  # type: ignore[arg-type]
+
+    @property
+    def _centred_by_period(self) -> bool:
+        return self.sample.time_effects or isinstance(self._estimate.estimator, ContinuouslyUpdated)
+
+    @cached_property
+    def _inversions(self) -> Mapping[tuple[int, ...], Invertible]:
+        if (draws := self._estimate.draws) is None:
+            return {}
+        errors = np.sqrt(diagonal(self._estimate.fit.cov[0]))
+        return {
+            (k,): Studentized(float(self._params[k]), float(errors[k]), Draws(draws[:, k]))
+            for k in range(len(errors))
+        }
+
+    def _components(self) -> tuple[Array, Array]:
+        fit = self._estimate.fit
+        if fit.loadings is None or fit.factors is None:
+            raise AttributeError(f"{self.method} estimates no factors.")
+        signs = np.where(fit.loadings[0].sum(axis=0) < 0, -1, 1)
+        return fit.loadings[0] * signs, fit.factors[0] * signs[:, None]
+
+    def _settings(self) -> dict[str, object]:
+        facts, estimate = super()._settings(), self._estimate
+        if estimate.fit.orders is not None:
+            facts |= {name.title(): span_of(orders) for name, orders in self.entity_lags.items()}
+        draws = estimate.draws
+        return facts | {"Inference": "asymptotic" if draws is None else f"bootstrap ({len(draws)})"}
+
+    def _blocks(self, alpha: float) -> list[Block]:
+        rows = [("Half-life (periods)", *map(number, self.half_life(alpha).iloc[0]))]
+        return [
+            *super()._blocks(alpha),
+            Block(rows, ("Deviations", "estimate", *bound_headers(alpha))),
+        ]
+
+    def _notes(self, alpha: float) -> list[str]:
+        notes, check, dependence = [], self._check, self._dependence
+        if check is None:
+            notes.append("The sample is too small to check for cointegration.")
+        else:
+            figures = f"{check.name}, {check.statistic:.2f}, asymptotic p-value {check.pvalue:.3f}"
+            notes.append(
+                f"The null of no cointegration is rejected ({figures}). test_cointegration() has "
+                "a more exact p-value."
+                if check.pvalue <= alpha
+                else f"Warning: the residuals do not look cointegrated ({figures}), so the "
+                "regression may be spurious. See test_cointegration()."
+            )
+        estimator = self._estimate.estimator
+        ignored = self._estimate.draws is None and not estimator.needs_balance
+        if ignored and dependence and dependence.pvalue <= alpha:
+            notes.append(
+                "Warning: the entities are dependent, so these standard errors are too small. Use "
+                "inference='bootstrap', here and in test_cointegration()."
+            )
+        return [*notes, *super()._notes(alpha)]
+
+    def _comparison(self, alpha: float) -> dict[str, str]:
+        return {"Pooling": self._estimate.estimator.pooling} | super()._comparison(alpha)

@@ -1,0 +1,106 @@
+"""From the options of `PanelCointegration.fit` to an estimator."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from panelmue._options import check_choice, check_count, check_flag
+from panelmue.data.sample import Sample
+from panelmue.exceptions import PanelDataError
+from panelmue.models.cointegrated.estimators import (
+    Estimator,
+    LeadsAndLags,
+    Modified,
+    Ordinary,
+    SeeminglyUnrelated,
+)
+from panelmue.models.cointegrated.factors import BaiKao, CupBC, CupFM
+from panelmue.models.fit_options import check_used
+from panelmue.numerics.adf import default_max_lags
+from panelmue.numerics.arrays import N_TERMS, Array
+from panelmue.numerics.cointegrating import Dynamic, Window
+from panelmue.numerics.spans import Spans
+from panelmue.unitroot.options import long_run, one_criterion, order_range
+
+Method = Literal["fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"]
+
+_ALWAYS = ("pooling", "kernel", "bandwidth", "prewhiten", "inference")
+_DRAWS = ("reps", "rng", "n_jobs", "progress")
+_WINDOW = ("lags", "leads", "max_lags", "max_leads")
+_METHODS: dict[str, tuple[type[Estimator], tuple[str, ...]]] = {
+    "fmols": (Modified, ("convention",)),
+    "dols": (LeadsAndLags, _WINDOW),
+    "ols": (Ordinary, ()),
+    "dsur": (SeeminglyUnrelated, (*_WINDOW, "system")),
+    "bai_kao": (BaiKao, ("n_factors",)),
+    "cup_fm": (CupFM, ("n_factors", "maxiter")),
+    "cup_bc": (CupBC, ("n_factors", "maxiter")),
+}
+OPTIONS = tuple(
+    dict.fromkeys(name for _, own in _METHODS.values() for name in (*_ALWAYS, *own, *_DRAWS))
+)
+
+
+def estimator_for(method: Method, given: Mapping[str, Any], sample: Sample) -> Estimator:
+    """Check the options that were given, and fill in the rest."""
+    check_choice("method", method, get_args(Method))
+    kind, own = _METHODS[method]
+    check_used(method, given, (*_ALWAYS, *own, *_DRAWS))
+    check_choice("inference", given.get("inference"), (None, "asymptotic", "bootstrap"))
+    if given.get("inference") != "bootstrap" and (extra := [k for k in _DRAWS if k in given]):
+        raise ValueError(f"{extra[0]} needs inference='bootstrap'.")
+    pooling = given.get("pooling", kind.poolings[0])
+    check_choice(f"With method={method!r}, pooling", pooling, kind.poolings)
+    bandwidth, prewhiten = given.get("bandwidth", "andrews"), "bandwidth" not in given
+    variance = long_run(
+        given.get("kernel", "bartlett"), bandwidth, given.get("prewhiten", prewhiten)
+    )
+    fields = {name: given[name] for name in ("n_factors", "maxiter") if name in given}
+    for name, value in fields.items():
+        check_count(name, value, 1)
+    if "convention" in given:
+        check_choice("convention", given["convention"], ("paper", "stata"))
+        fields["rats"] = given["convention"] == "stata"
+    if "lags" in own:
+        fields["window"] = _window(given, sample)
+    if method == "dsur" and sample.time_effects:
+        raise ValueError("method='dsur' models the dependence itself, and takes no time_effects.")
+    return kind(trend=sample.trend, long_run=variance, pooling=pooling, **fields)
+
+
+def _window(given: Mapping[str, Any], sample: Sample) -> Window:
+    """By default the widest candidate leaves a typical entity half of its periods."""
+    length, size = np.median(sample._effects.counts), len(sample.names)
+    room = (length / 2 - 2 * size - N_TERMS[sample.trend]) // (2 * size + 2)
+    most = int(np.clip(room, 0, default_max_lags(length)))
+    lags = given.get("lags", given["leads"] if isinstance(given.get("leads"), str) else "aic")
+    leads = given.get("leads", lags)
+    return Window(
+        order_range("lags", lags, given.get("max_lags"), most),
+        order_range("leads", leads, given.get("max_leads"), most),
+        one_criterion(lags, leads),
+    )
+
+
+def settle_sur(
+    estimator: SeeminglyUnrelated, z: Array, spans: Spans, system: bool | None
+) -> SeeminglyUnrelated:
+    """One lag and lead for all entities; and all their changes, if half the periods remain."""
+    window, n_entities = estimator.window, len(spans)
+    regression = Dynamic.regression(z, spans, estimator.trend, window)
+    lags, leads = window.candidates[regression.choose(window.criterion, together=True).flat[0]]
+    estimator = replace(estimator, window=Window(range(lags, lags + 1), range(leads, leads + 1)))
+    if system is None:
+        system = replace(estimator, system=True).dof(z.shape) >= max(
+            spans.periods / 2, 2 * n_entities
+        )
+    check_flag("system", system)
+    if (dof := (estimator := replace(estimator, system=system)).dof(z.shape)) <= n_entities:
+        raise PanelDataError(
+            f"method='dsur' needs more periods than entities, but each equation has {max(dof, 0)} "
+            f"degrees of freedom for {n_entities} entities. Use {'system=False, or ' * system}a "
+            "method with a factor covariance: 'bai_kao' or 'cup_fm'."
+        )
+    return estimator

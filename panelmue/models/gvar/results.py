@@ -1,0 +1,362 @@
+"""Results of the global VAR."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal, Unpack
+
+import numpy as np
+import pandas as pd
+
+from panelmue._options import check_alpha, check_choice, check_count, check_flag
+from panelmue.data.selection import Selection
+from panelmue.exceptions import PanelDataError
+from panelmue.models.base_results import checked
+from panelmue.models.gvar import coefficients
+from panelmue.models.gvar.coefficients import EntityModel
+from panelmue.models.gvar.equations import Equations
+from panelmue.models.gvar.solution import Draws, Solution, origin
+from panelmue.models.gvar.structure import Structure, Unit
+from panelmue.models.system import Bands, SystemResults, by_step, with_bands, with_intervals
+from panelmue.numerics import vector
+from panelmue.numerics.arrays import Array
+from panelmue.report import plots
+from panelmue.report.text import TREND_NAMES, Block, number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from panelmue.models.gvar.model import GlobalVAR
+
+#: An entity and one of its variables, or the name of a global variable.
+Variable = tuple[Hashable, str] | str
+
+# A root this close to one is one of the system's unit roots.
+_UNIT = 1e-6
+
+
+class GlobalVARResults(SystemResults):
+    """A fitted `GlobalVAR`.
+
+    `params` are all the entities' coefficients, with labels such as ``US.r:y*.L1``; those of a
+    VECMX* take its vectors as known. `resid` is NaN where an entity lacks a variable. The methods
+    with bands take ``reps``, ``rng``, ``n_jobs`` and ``progress``: 499 draws of whole periods,
+    with every model refitted, or none if ``reps=0``.
+    """
+
+    model: "GlobalVAR"
+
+    def __init__(
+        self, model: "GlobalVAR", selection: Selection, structure: Structure, fits: list[Equations]
+    ) -> None:
+        rows, first = selection.rows.copy(), selection.window.start + structure.order
+        rows[:, :first] = False
+        method = "VARX*" if structure.units[0].shape.rank is None else "VECMX*"
+        super().__init__(model, replace(selection, rows=rows), method)
+        self._structure, self._origin = structure, origin(structure, model.trend)
+        self._solution = Solution.stack(structure, fits)
+        if np.linalg.cond(self._solution.balanced[0]) > 1e12:
+            raise PanelDataError("The entities' models cannot be solved together: G0 is singular.")
+        found = {
+            unit.label: EntityModel.of(structure, self._origin[:, 0], unit, fit, at)
+            for units, fit in zip(structure.batches(), fits, strict=True)
+            for at, unit in enumerate(units)
+        }
+        self._relation_order = [
+            (k, f"ec{j + 1}") for k, m in found.items() for j in range(m.beta.shape[1])
+        ]
+        self._models = [found[unit.label] for unit in structure.units]
+        self._names = [label for each in self._models for label in each.labels]
+        params = np.concatenate([each.params.ravel() for each in self._models])
+        self._params = checked("params", params, (len(self._names),))
+        self.df_resid = sum(each.dof for each in self._models[: self.n_entities])
+        has = ~np.isnan(selection.panel.values[: len(self._variables), selection.kept, first]).T
+        resid = np.full((*has.shape, rows.shape[1]), np.nan)
+        resid[has, self._selection.window] = self._solution.resid[0, : has.sum()]
+        self._resid = resid.swapaxes(0, 1)
+
+    @property
+    def entity_params(self) -> pd.DataFrame:
+        """The coefficients by entity and equation; NaN for a regressor that a model lacks."""
+        frames = {each.unit.label: each.frame().T for each in self._models}
+        return pd.concat(frames, names=self._structure.labels.names)
+
+    @property
+    def beta(self) -> pd.DataFrame:
+        """The cointegrating vectors by entity and relation; NaN for a variable that is absent."""
+        self._require_relations()
+        frames = {
+            each.unit.label: pd.DataFrame(
+                each.beta.T,
+                each.regressors[-len(each.beta.T) :],
+                [*each.variables, *each.unit.foreign, "trend"],
+            )
+            for each in self._models
+            if each.beta.size
+        }
+        table = pd.concat(frames, names=[self._structure.labels.names[0], "relation"])
+        return table if self.model.trend == "ct" else table.drop(columns="trend")
+
+    @property
+    def foreign_variables(self) -> pd.DataFrame:
+        """Each entity's foreign and global variables, with an (entity, time) index."""
+        stop, units = self._selection.window.stop, self._structure.units
+        periods = self._selection.panel.calendar.labels(
+            np.arange(stop - self._structure.x.shape[1], stop)
+        )
+        frames = {
+            u.label: pd.DataFrame(u.observed.T, periods, u.foreign) for u in units if u.foreign
+        }
+        return pd.concat(frames, names=[self._structure.labels.names[0], periods.name])
+
+    @property
+    def contemporaneous(self) -> pd.DataFrame:
+        """G0, which turns the solved system's errors into those of the entities' equations."""
+        return self._square(self._solution.polynomial[0, 0])
+
+    @property
+    def coefs(self) -> list[pd.DataFrame]:
+        """The solved system's matrix at each lag."""
+        return list(map(self._square, vector.lag_matrices(self._solution.coefficients[0])))
+
+    @property
+    def det_coef(self) -> pd.DataFrame:
+        """Its constant and trend, which is zero in the sample's first period."""
+        solution = self._solution
+        values = solution.inverse[0] @ solution.deterministic[0]
+        values[:, :1] += (
+            self._origin - vector.lag_matrices(solution.coefficients[0]).sum(0) @ self._origin
+        )
+        return pd.DataFrame(values, self._structure.labels, ["const", "trend"])
+
+    @property
+    def sigma_u(self) -> pd.DataFrame:
+        """The covariance of all the equations' residuals."""
+        resid = self._solution.resid[0]
+        return self._square(resid @ resid.T / resid.shape[1])
+
+    @property
+    def eigenvalues(self) -> np.ndarray:
+        """The solved system's roots, from the largest in modulus."""
+        return self._roots.copy()
+
+    def impulse_response(
+        self, steps: int, alpha: float = 0.05, *, shock: Variable, **draws: Unpack[Bands]
+    ) -> pd.DataFrame:
+        """Generalized responses of every variable to a shock of one standard deviation.
+
+        `shock` is a pair such as ``("US", "r")``, or the name of a global variable. The result has
+        ``estimate``, ``lower`` and ``upper``, by entity, variable and step.
+        """
+        measure = partial(Solution.impulse_response, shock=self._position(shock), steps=steps)
+        return self._banded(measure, self._structure.labels, steps, alpha, draws)
+
+    def variance_decomposition(
+        self,
+        steps: int,
+        alpha: float = 0.05,
+        *,
+        of: Variable,
+        by: Literal["shock", "entity", "variable"] = "shock",
+        normalize: bool = True,
+        **draws: Unpack[Bands],
+    ) -> pd.DataFrame:
+        """Generalized shares in the forecast-error variance of the variable `of`, by step.
+
+        The shares are those of each shock, or their sums `by` entity or variable. Correlated
+        shocks explain more than the whole between them, so `normalize` rescales to a sum of one.
+        """
+        check_choice("by", by, ("shock", "entity", "variable"))
+        check_flag("normalize", normalize)
+        labels = self._structure.labels
+        sources = labels if by == "shock" else labels.get_level_values(int(by == "variable"))
+        groups = sources.unique()
+        sums = 1.0 * (groups.get_indexer(sources) == np.arange(len(groups))[:, None])
+        measure = partial(_shares, self._position(of), steps, sums, normalize)
+        return self._banded(measure, groups, steps, alpha, draws)
+
+    def persistence_profiles(
+        self, steps: int, alpha: float = 0.05, **draws: Unpack[Bands]
+    ) -> pd.DataFrame:
+        """How a system-wide shock to each cointegrating relation dies out, from one on impact."""
+        self._require_relations()
+        labels = pd.MultiIndex.from_tuples(self._relation_order, names=self.beta.index.names)
+        measure = partial(Solution.persistence_profiles, steps=steps)
+        table = self._banded(measure, labels, steps, alpha, draws)
+        return table.reindex(by_step(self.beta.index, range(steps + 1)))
+
+    def forecast(self, steps: int, alpha: float = 0.05) -> pd.DataFrame:
+        """Forecast every level, by entity, variable and time.
+
+        The intervals allow for future shocks, and take the coefficients as known.
+        """
+        check_count("steps", steps, 1)
+        check_alpha(alpha)
+        structure, solution, selection = self._structure, self._solution, self._selection
+        start, (size, periods) = (
+            (structure.x - self._origin)[:, -structure.order :],
+            structure.x.shape,
+        )
+        path = (
+            solution.run(start, periods, np.zeros((1, size, steps)))[0, :, -steps:] + self._origin
+        )
+        covariance = solution.shocks[0] @ solution.shocks[0].T
+        variance = vector.forecast_variances(solution.coefficients[0], covariance, steps)
+        times = selection.panel.calendar.implied(selection.window.stop + np.arange(steps))
+        return with_intervals(path, variance.T, by_step(structure.labels, times, times.name), alpha)
+
+    def test_weak_exogeneity(self, lags: int = 1) -> pd.DataFrame:
+        """F tests that each foreign variable does not respond to the entity's own relations.
+
+        Its change is regressed on them, and on `lags` changes of the own and foreign variables.
+        """
+        check_count("lags", lags)
+        self._require_relations()
+        x, names = self._structure.x, self._structure.labels.names
+        rows = [row for m in self._models if m.beta.size for row in m.weak_exogeneity(x, lags)]
+        columns = ["entity", "variable", "statistic", "pvalue", "df_num", "df_denom"]
+        return pd.DataFrame(rows, columns=columns).set_index(columns[:2]).rename_axis(names)
+
+    def plot_impulse_response(
+        self,
+        steps: int = 20,
+        alpha: float = 0.05,
+        *,
+        shock: Variable,
+        entities: Any = None,
+        variables: Any = None,
+        **draws: Unpack[Bands],
+    ) -> "Figure":
+        """Plot the responses of these entities and variables; by default the shocked variable's."""
+        entity, name = self._structure.labels[self._position(shock)]
+        variables = name if entities is None and variables is None else variables
+        table = _chosen(
+            self.impulse_response(steps, alpha, shock=shock, **draws), entities, variables
+        )
+        return plots.band_grid(table, f"Generalized responses to a shock in {entity} {name}", alpha)
+
+    def plot_variance_decomposition(
+        self, steps: int = 20, alpha: float = 0.05, *, of: Variable, top: int = 6, **options: Any
+    ) -> "Figure":
+        """Plot the `top` shares at the last step; `options` go to `variance_decomposition`."""
+        check_count("top", top, 1)
+        table = self.variance_decomposition(steps, alpha, of=of, **options)
+        largest = table.xs(steps, level="step")["estimate"].nlargest(top).index
+        entity, name = self._structure.labels[self._position(of)]
+        title = f"Shares in the forecast-error variance of {entity} {name}"
+        return plots.band_grid(table.reindex(by_step(largest, range(steps + 1))), title, alpha)
+
+    def plot_persistence_profiles(
+        self, steps: int = 20, alpha: float = 0.05, *, entities: Any = None, **draws: Unpack[Bands]
+    ) -> "Figure":
+        """Plot the profiles of these entities' relations."""
+        table = _chosen(self.persistence_profiles(steps, alpha, **draws), entities, None)
+        return plots.band_grid(table, "Persistence profiles", alpha)
+
+    @cached_property
+    def _roots(self) -> np.ndarray:
+        roots = vector.roots(self._solution.coefficients[0])
+        return roots[np.argsort(-np.abs(roots), kind="stable")]
+
+    @cached_property
+    def _cov(self) -> Array:
+        return coefficients.covariance(self._models, self._solution.resid[0])
+
+    @property
+    def _errors(self) -> Array:
+        return coefficients.errors(self._models, self._solution.resid[0])
+
+    def _square(self, values: Array) -> pd.DataFrame:
+        return pd.DataFrame(values, self._structure.labels, self._structure.labels, copy=True)
+
+    def _position(self, variable: Variable) -> int:
+        labels = self._structure.labels
+        if isinstance(variable, str) and variable in self.model._common:
+            return list(labels.get_level_values(1)).index(variable)
+        if (
+            not isinstance(variable, tuple | list)
+            or len(variable) != 2
+            or tuple(variable) not in labels
+        ):
+            raise ValueError(
+                f"{variable!r} is not in the system. Give an entity and one of its variables, such "
+                f"as {labels[0]!r}, or the name of a global variable."
+            )
+        return int(labels.get_indexer([tuple(variable)])[0])
+
+    def _require_relations(self) -> None:
+        if not self._relation_order:
+            raise ValueError("This needs cointegrating relations: give the model a coint_rank.")
+
+    def _banded(
+        self,
+        measure: Callable[[Solution], Array],
+        labels: pd.Index,
+        steps: int,
+        alpha: float,
+        draws: Bands,
+    ) -> pd.DataFrame:
+        check_count("steps", steps)
+        task = Draws(self._structure, self.model.trend, self._solution, measure)
+        index, cells = (
+            by_step(labels, range(steps + 1)),
+            self._solution.polynomial.size // 4 + self._structure.x.size,
+        )
+        return with_bands(measure(self._solution), index, task, cells, alpha, draws)
+
+    def _settings(self) -> dict[str, object]:
+        model, moduli = self.model, np.abs(self._roots)
+        weights = "by period" if len(model._weights) > 1 else "fixed"
+        return {
+            "Entity terms": TREND_NAMES[model.trend],
+            "Weights": weights,
+            **({} if model.dominant is None else {"Dominant": model.dominant}),
+            "Equations": len(self._structure.x),
+            "Unit roots": int((np.abs(self._roots - 1) < _UNIT).sum()),
+            "Largest other root": number(moduli[np.abs(self._roots - 1) >= _UNIT].max(initial=0)),
+        }
+
+    def _blocks(self, alpha: float) -> list[Block]:
+        models = list(map(_model_row, self._structure.units))
+        counts = (~np.isnan(self._resid).all(axis=2)).sum(axis=1)
+        equations = [
+            (k, str(n), *self._dependence_cells(k))
+            for k, n in zip(self._variables, counts, strict=True)
+        ]
+        return [
+            Block(models, ("Model", "own", "foreign", "lags", "foreign lags", "rank")),
+            Block(equations, ("Equation", "entities", "residual CD", "p-value")),
+        ]
+
+    def _remarks(self) -> list[str]:
+        notes = ["The coefficients are in entity_params."]
+        if (largest := np.abs(self._roots[0])) > 1 + _UNIT:
+            notes.append(
+                f"Warning: the solved system has a root of {largest:.4f}, so its responses and "
+                "forecasts grow without bound. Try a lower coint_rank, or fewer lags."
+            )
+        return notes
+
+
+def _model_row(unit: Unit) -> list[str]:
+    shape = unit.shape
+    foreign_lags = shape.foreign_lags if unit.foreign else None
+    cells = (unit.label, shape.n_own, shape.n_foreign, shape.lags, foreign_lags, shape.rank)
+    return ["" if cell is None else str(cell) for cell in cells]
+
+
+def _shares(target: int, steps: int, sums: Array, normalize: bool, solution: Solution) -> Array:
+    shares = solution.variance_shares(target, steps)
+    return sums @ (shares / shares.sum(axis=1, keepdims=True) if normalize else shares)
+
+
+def _chosen(table: pd.DataFrame, *wanted: Any) -> pd.DataFrame:
+    """The rows whose first levels are among these labels; None keeps them all."""
+    for level, labels in enumerate(wanted):
+        if labels is not None:
+            labels = list(labels) if pd.api.types.is_list_like(labels) else [labels]
+            values = table.index.get_level_values(level)
+            if unknown := [label for label in labels if label not in values]:
+                raise ValueError(f"There is nothing to plot for {unknown[0]!r}.")
+            table = table[values.isin(labels)]
+    return table

@@ -1,0 +1,258 @@
+"""Results of the panel VECM."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack, get_args
+
+import numpy as np
+import pandas as pd
+
+from panelmue import cointegration
+from panelmue._options import check_alpha, check_choice, check_count, check_flag
+from panelmue.cointegration.rank import RankTests
+from panelmue.data.selection import Selection
+from panelmue.distributions.vecm_bootstrap import VECMBootstrap
+from panelmue.models.attached import variables_of
+from panelmue.models.base_results import checked
+from panelmue.models.system import Bands, SystemResults, by_step, with_bands, with_intervals
+from panelmue.models.vecm.responses import Kind, Response, ResponseDraws
+from panelmue.numerics import vector
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.johansen import CASE_NAMES, CASES, ErrorCorrection, origin_of
+from panelmue.numerics.spans import Spans
+from panelmue.report import plots
+from panelmue.report.text import Block, number, span_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from panelmue.models.vecm.model import PanelVECM
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class VECMEstimate:
+    """The free part (rank, V - rank) of the vectors, and each entity's model at them.
+
+    Attributes
+    ----------
+    own : (N, m, rank) array
+        Each entity's own Johansen vectors.
+    resid, z : (N, V, T - 1) and (V, N, T) arrays
+        The residuals and the levels, packed; `spans` has the chosen lags.
+    """
+
+    params: Array
+    cov: Array
+    model: ErrorCorrection
+    own: Array
+    resid: Array
+    z: Array
+    spans: Spans
+    method: str
+    settings: Mapping[str, object]
+
+
+class PanelVECMResults(SystemResults):
+    """A fitted `PanelVECM`.
+
+    `params` are the free entries of `beta`. They carry the variable's name or, with several
+    vectors, a label such as ``ec2.y``. A relation reads beta'z, so the signs are the opposite of a
+    regression's. The other attributes are those of `PanelResults`.
+    """
+
+    model: "PanelVECM"
+
+    def __init__(self, model: "PanelVECM", selection: Selection, estimate: VECMEstimate) -> None:
+        spans, self._estimate, self._whole = estimate.spans, estimate, selection
+        rows, kept, window = selection.rows.copy(), selection.kept, selection.window
+        rows[kept] &= np.cumsum(rows[kept], axis=1) > spans.lags[:, None] + 1
+        super().__init__(model, replace(selection, rows=rows), estimate.method)
+        self.coint_rank = rank = model.coint_rank
+        self._relations = [f"ec{j + 1}" for j in range(rank)]
+        prefixes = [f"{each}." * (rank > 1) for each in self._relations]
+        self._names = [prefix + name for prefix in prefixes for name in self._variables[rank:]]
+        self._params = checked("params", estimate.params.ravel(), (len(self._names),))
+        self._resid = np.zeros((len(estimate.z), *rows[kept].shape))
+        self._resid[..., window] = spans.unpack(np.insert(estimate.resid, 0, 0, -1).swapaxes(0, 1))
+        self._resid[:, ~rows[kept]] = np.nan
+        own = (spans.lags * len(estimate.z) + CASES[model.deterministic][0] + rank).sum()
+        self.df_resid = self.nobs - int(own) - len(self._names)
+
+    @property
+    def beta(self) -> pd.DataFrame:
+        """The cointegrating vectors, variables by rank, with the identity on top."""
+        return self._vectors(np.eye(self.coint_rank), self._params)
+
+    @property
+    def stderr_beta(self) -> pd.DataFrame:
+        """Their standard errors; zero where an entry is fixed."""
+        return self._vectors(np.zeros((self.coint_rank,) * 2), self._errors)
+
+    @property
+    def entity_params(self) -> pd.DataFrame:
+        """The same free entries from each entity's own Johansen estimate."""
+        own = self._estimate.own[:, self.coint_rank : len(self._variables)].mT
+        return pd.DataFrame(
+            own.reshape(len(own), -1), self._selection.entities, self._names, copy=True
+        )
+
+    @property
+    def alpha(self) -> pd.DataFrame:
+        """The loadings on each relation, by entity and equation."""
+        return self._by_equation(self._estimate.model.alpha, self._relations)
+
+    @property
+    def gamma(self) -> pd.DataFrame:
+        """The coefficients on the lagged changes, by entity and equation."""
+        model, lags = self._estimate.model, int(self._estimate.spans.lags.max())
+        names = [f"D.{name}.L{lag + 1}" for lag in range(lags) for name in self._variables]
+        return self._by_equation(
+            model.short_run[..., CASES[model.case][0] :][..., : len(names)], names
+        )
+
+    @property
+    def det_coef(self) -> pd.DataFrame:
+        """Each equation's whole constant and trend, which is zero in the entity's first period."""
+        model, size = self._estimate.model, len(self._variables)
+        origin = origin_of(self._estimate.z, model.case).swapaxes(0, 1)
+        first, second = np.moveaxis(model.forcing(2), -1, 0)
+        shift = (model.alpha @ model.beta[:, :size].mT @ origin)[..., 0]
+        values, count = (
+            np.stack([2 * first - second - shift, second - first], -1),
+            CASES[model.case][1],
+        )
+        return self._by_equation(values[..., :count], ["const", "trend"][:count])
+
+    @property
+    def sigma_u(self) -> pd.DataFrame:
+        """Each entity's residual covariance."""
+        return self._by_equation(self._estimate.model.covariance, self._variables)
+
+    def impulse_response(
+        self,
+        steps: int,
+        alpha: float = 0.05,
+        *,
+        shock: str | None = None,
+        kind: Kind = "generalized",
+        average: bool = False,
+        **draws: Unpack[Bands],
+    ) -> pd.DataFrame:
+        """Responses of the levels, with percentile bands from a bootstrap of whole periods.
+
+        Parameters
+        ----------
+        steps, alpha
+            The horizon, and one less the level of the bands.
+        shock : str, optional
+            The equation that is shocked; by default the first.
+        kind : {"generalized", "orthogonal", "unit"}
+            One standard deviation, with the other errors at their conditional means; the same in
+            the Cholesky order of the variables; or one unit, with the other errors at zero.
+        average : bool
+            The mean over the entities, in place of each one's own.
+        **draws
+            ``reps``, by default 499 and zero for no bands; ``rng``, ``n_jobs`` and ``progress``.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``, by entity, variable and step.
+        """
+        check_count("steps", steps)
+        check_choice("shock", shock, (None, *self._variables))
+        check_choice("kind", kind, get_args(Kind))
+        check_flag("average", average)
+        fit = self._estimate
+        response = Response(self._variables.index(shock) if shock else 0, kind, steps, average)
+        panels = VECMBootstrap.build(
+            fit.model, fit.resid, fit.z, fit.spans, int(fit.spans.lags.max())
+        )
+        labels = pd.Index(self._variables, name="variable") if average else self._equations
+        task, cells = ResponseDraws(response, fit.model, panels), 4 * fit.z.size
+        index = by_step(labels, range(steps + 1))
+        return with_bands(response(fit.model), index, task, cells, alpha, draws)
+
+    def plot_impulse_response(
+        self, steps: int = 20, alpha: float = 0.05, *, entity: Any = None, **options: Any
+    ) -> "Figure":
+        """Plot an entity's responses, or by default the mean, with `impulse_response`'s options."""
+        if entity is not None and entity not in self._selection.entities:
+            raise ValueError(f"{entity!r} is not one of the fitted entities.")
+        table = self.impulse_response(steps, alpha, average=entity is None, **options)
+        whose = "Mean responses" if entity is None else f"Responses of {entity}"
+        title = f"{whose} to a shock in {options.get('shock') or self._variables[0]}"
+        return plots.band_grid(table if entity is None else table.loc[entity], title, alpha)
+
+    def forecast(self, steps: int, alpha: float = 0.05) -> pd.DataFrame:
+        """Forecast each entity's levels past its own last period, by entity, variable and time.
+
+        The intervals allow for future shocks, and take the coefficients as known.
+        """
+        check_count("steps", steps, 1)
+        check_alpha(alpha)
+        fit, selection = self._estimate, self._whole
+        coefficients, origin = fit.model.coefficients(), origin_of(fit.z, fit.model.case)
+        order, ends = coefficients.shape[-1] // len(fit.z), fit.spans.length[:, None]
+        entity, time = np.arange(len(ends))[:, None], ends + np.arange(-order, steps)
+        paths = fit.model.forcing(fit.z.shape[-1] + steps)[entity, :, time - 1]
+        paths[:, :order] = np.moveaxis((fit.z - origin)[:, entity, time[:, :order]], 0, -1)
+        path = vector.recurse(paths[..., None], coefficients, order)[:, order:, :, 0]
+        variance = vector.forecast_variances(coefficients, fit.model.covariance, steps)
+        periods = (selection.window.start + fit.spans.start[:, None] + time[:, order:]).repeat(
+            len(fit.z), 0
+        )
+        labels = self._equations.repeat(steps)
+        levels = [labels.get_level_values(i) for i in (0, 1)]
+        index = pd.MultiIndex.from_arrays(
+            [*levels, selection.panel.calendar.implied(periods.ravel())]
+        )
+        return with_intervals(path.mT + origin.swapaxes(0, 1), variance.mT, index, alpha)
+
+    def test_cointegration(self, **options: Any) -> RankTests:
+        """Run `cointegration.rank_test`, with its `options`, on this sample, lags and terms."""
+        lags = dict(zip(self._selection.entities, self._estimate.spans.lags.tolist(), strict=True))
+        own: dict[str, Any] = {
+            "lags": lags,
+            "deterministic": self.model.deterministic,
+            "freq": self.model._freq,
+        }
+        return cointegration.rank_test(variables_of(self._whole), **own | options)
+
+    @cached_property
+    def _cov(self) -> Array:
+        return checked("cov", self._estimate.cov, (len(self._names),) * 2)
+
+    @property
+    def _equations(self) -> pd.MultiIndex:
+        return by_step(self._selection.entities, pd.Index(self._variables), "variable")
+
+    def _vectors(self, top: Array, free: Array) -> pd.DataFrame:
+        values = np.vstack([top, free.reshape(self.coint_rank, -1).T])
+        return pd.DataFrame(values, self._variables, self._relations)
+
+    def _by_equation(self, values: Array, columns: list[str]) -> pd.DataFrame:
+        index = self._equations
+        return pd.DataFrame(values.reshape(len(index), len(columns)), index, columns, copy=True)
+
+    def _settings(self) -> dict[str, object]:
+        return {
+            "Rank": self.coint_rank,
+            "Entity terms": CASE_NAMES[self.model.deterministic],
+            "Lagged changes": span_of(self._estimate.spans.lags),
+            **self._estimate.settings,
+        }
+
+    def _blocks(self, alpha: float) -> list[Block]:
+        means = self._estimate.model.alpha.mean(axis=0)
+        rows = [
+            (name, *map(number, row), *self._dependence_cells(name))
+            for name, row in zip(self._variables, means, strict=True)
+        ]
+        headers = ("Equation", *(f"loading, {each}" for each in self._relations), "CD", "p-value")
+        return [*super()._blocks(alpha), Block(rows, headers)]
+
+    def _remarks(self) -> list[str]:
+        fixed = ", ".join(self._variables[: self.coint_rank])
+        return [f"The vectors are normalized on {fixed}. Loadings are means over the entities."]
