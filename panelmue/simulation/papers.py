@@ -1,0 +1,146 @@
+"""The designs of the four simulation papers."""
+
+from typing import Any, Literal
+
+from panelmue._options import check_choice, check_count, check_flag, lists_options
+from panelmue.simulation.process import Spread
+from panelmue.simulation.processes import AutoregressivePanel, FactorRegression
+
+_LOW, _HIGH = (0, 0.2), (1, 4)
+#: Loadings, roots and, for a test, the roots under its alternative.
+_CASES_2003: dict[str, tuple[Spread, Spread, Spread | None]] = {
+    "I": (_LOW, 0.9, None),
+    "II": (_HIGH, 0.9, None),
+    "III": (_LOW, (0.7, 0.9), None),
+    "IV": (_HIGH, (0.7, 0.9), None),
+    "V": (_HIGH, 0.8, (0.7, 0.9)),
+    "VI": (_HIGH, 1.0, (0.8, 1.0)),
+    "VII": (_HIGH, 1.0, (0.8, 1.0)),
+}
+_ERRORS_2003: dict[str | None, dict[str, Any]] = {
+    "ar": {"error_ar": (0, 0.4)},
+    "ma": {"error_ma": (0, 0.4)},
+    "negative_ma": {"error_ma": (-0.4, 0)},
+}
+
+_WALKS = {"regressor_root": 1, "error_root": 1}
+_CASES_2004: dict[str, dict[str, Any]] = {
+    "a": {"n_factors": 0},
+    "b": {"in_regressor": None, "regressor_factor": True},
+    "c": {},
+    "c~": {"in_regressor": "same"},
+    "d": {"regressor_factor": True},
+    "e": {"n_factors": 2},
+    "e~": {"n_factors": 2, "in_regressor": "same"},
+    "f": {"n_factors": 2, "regressor_factor": True},
+    "A": {"n_factors": 0, "regressor_root": 1},
+    "B": {"n_factors": 0, **_WALKS},
+    "C": {"in_regressor": None, "regressor_factor": True, **_WALKS},
+    "D": _WALKS,
+    "D~": {"in_regressor": "same", **_WALKS},
+    "E": {"regressor_root": 1},
+    "F": {"regressor_factor": True, **_WALKS},
+    "G": {"regressor_factor": True, "factor_root": 1},
+}
+
+
+@lists_options
+def phillips_sul_2003(
+    n_entities: int,
+    n_periods: int,
+    *,
+    case: str = "II",
+    alternative: bool = False,
+    errors: Literal["ar", "ma", "negative_ma"] | None = None,
+) -> AutoregressivePanel:
+    """Phillips and Sul (2003), section 5.1; `n_periods` counts regression rows.
+
+    Parameters
+    ----------
+    case : {"I", "II", "III", "IV", "V", "VI", "VII"}
+        One root of 0.9 (I, II) or roots from 0.7 to 0.9 (III, IV), under weak and then strong
+        dependence; the null of the homogeneity tests (V); unit roots (VI), with serially
+        correlated errors (VII).
+    alternative : bool
+        In cases V to VII, the roots under the alternative.
+    errors : {"ar", "ma", "negative_ma"}, optional
+        The errors of case VII; by default "ar".
+    """
+    check_choice("case", case, _CASES_2003)
+    check_choice(
+        f"In case {case}, errors", errors, (None, *_ERRORS_2003) if case == "VII" else (None,)
+    )
+    check_flag("alternative", alternative)
+    check_count("n_periods", n_periods, 1)
+    loadings, null, other = _CASES_2003[case]
+    if (rho := other if alternative else null) is None:
+        raise ValueError(f"Case {case} has no alternative; cases V, VI and VII do.")
+    serial = _ERRORS_2003[errors or "ar"] if case == "VII" else {}
+    return AutoregressivePanel(n_entities, n_periods + 1, rho=rho, loadings=loadings, **serial)
+
+
+@lists_options
+def phillips_sul_2007(n_entities: int, n_periods: int, *, table: int = 2) -> AutoregressivePanel:
+    """Phillips and Sul (2007), with a root of 0.9; `n_periods` counts regression rows.
+
+    Parameters
+    ----------
+    table : {1, 2}
+        Independent entities with an exogenous regressor, or dependent ones without.
+    """
+    check_count("n_periods", n_periods, 1)
+    if table not in (1, 2):
+        raise ValueError(f"table must be 1 or 2; got {table!r}.")
+    process = AutoregressivePanel(n_entities, n_periods + 1)
+    return process.replace(beta=1.0) if table == 1 else process.replace(loadings=_HIGH)
+
+
+@lists_options
+def kuo_lee_2000(
+    n_entities: int,
+    n_periods: int,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    autocorrelated: bool = False,
+    alternative: bool = False,
+) -> AutoregressivePanel:
+    """Kuo and Lee (2000), section 5: independent series that start from their means.
+
+    Parameters
+    ----------
+    trend : {"c", "ct"}
+        Their model 2 or 3.
+    autocorrelated : bool
+        Give the errors AR(1) coefficients from 0.2 to 0.4.
+    alternative : bool
+        A root of 0.9 in place of one.
+    """
+    check_choice("trend", trend, ("c", "ct"))
+    check_flag("autocorrelated", autocorrelated)
+    check_flag("alternative", alternative)
+    return AutoregressivePanel(
+        n_entities,
+        n_periods,
+        rho=0.9 if alternative else 1.0,
+        variances=(0.5, 1.5),
+        error_ar=(0.2, 0.4) if autocorrelated else 0.0,
+        effects=1.0,
+        drifts=float(trend == "ct"),
+        start="zero",
+    )
+
+
+@lists_options
+def coakley_fuertes_smith_2004(
+    n_entities: int, n_periods: int, *, case: str = "c"
+) -> FactorRegression:
+    """Coakley, Fuertes and Smith (2004), section 4.1.
+
+    Parameters
+    ----------
+    case : str
+        "a" to "f" are stationary and "A" to "G" have unit roots. In "c~", "e~" and "D~" the
+        regressor and the error have the same loadings.
+    """
+    check_choice("case", case, _CASES_2004)
+    return FactorRegression(n_entities, n_periods, **_CASES_2004[case])

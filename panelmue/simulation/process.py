@@ -1,0 +1,101 @@
+"""The base of the data-generating processes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from panelmue._options import check_count, check_keywords
+from panelmue.distributions.resampling import RandomSource, entropy_of
+from panelmue.numerics.arrays import Array
+
+#: A number, or the range (low, high) from which each entity's value is drawn uniformly.
+Spread = float | tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Streams:
+    """Draws for a batch of replications, each from its own generator."""
+
+    generators: Sequence[np.random.Generator]
+
+    def normal(self, *shape: int) -> Array:
+        """Standard normal values (B, *shape)."""
+        out = np.empty((len(self.generators), *shape))
+        for rng, row in zip(self.generators, out, strict=True):
+            rng.standard_normal(out=row)
+        return out
+
+    def spread(self, values: Spread, *shape: int) -> Array:
+        """A parameter's values (B, *shape)."""
+        if not isinstance(values, tuple):
+            return np.full((len(self.generators), *shape), float(values))
+        return np.stack([rng.uniform(*values, shape) for rng in self.generators])
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Variables (B, N, T) by name, and true values (B,) or (B, N) by the label of a coefficient."""
+
+    variables: Mapping[str, Array]
+    truth: Mapping[str, Array] = field(default_factory=dict)
+
+    def frame(self, position: int) -> pd.DataFrame:
+        """One of the panels, with an (entity, time) index."""
+        shape = next(iter(self.variables.values())).shape[1:]
+        levels, codes = [pd.RangeIndex(size) for size in shape], np.indices(shape).reshape(2, -1)
+        index = pd.MultiIndex(levels, codes, names=["entity", "time"], verify_integrity=False)
+        return pd.DataFrame({k: v[position].ravel() for k, v in self.variables.items()}, index)
+
+
+@dataclass(frozen=True)
+class Process:
+    """A data-generating process. Call it, with a seed or generator, for one panel.
+
+    The panel is a DataFrame with an (entity, time) index. A parameter given as (low, high) is
+    drawn uniformly for each entity, anew in each panel.
+
+    Attributes
+    ----------
+    n_entities, n_periods : int
+        The panel's shape.
+    """
+
+    n_entities: int
+    n_periods: int
+
+    #: The range that each parameter must keep to.
+    _limits: ClassVar[Mapping[str, tuple[float, float]]] = {}
+
+    def __post_init__(self) -> None:
+        check_count("n_entities", self.n_entities, 1)
+        check_count("n_periods", self.n_periods, 2)
+        for name, (lowest, highest) in self._limits.items():
+            value = getattr(self, name)
+            ends = value if isinstance(value, tuple) else (value, value)
+            numbers = len(ends) == 2 and all(isinstance(end, Real) for end in ends)
+            if not (numbers and lowest <= ends[0] <= ends[1] <= highest):
+                raise ValueError(
+                    f"{name} must be a number or a tuple (low, high), from {lowest} to {highest}; "
+                    f"got {value!r}."
+                )
+
+    @property
+    def formula(self) -> str:
+        """The model that the data follow."""
+        raise NotImplementedError
+
+    def __call__(self, rng: RandomSource = None) -> pd.DataFrame:
+        return self._draw(Streams([np.random.default_rng(entropy_of(rng))])).frame(0)
+
+    def replace(self, **changes: Any) -> Self:
+        """The same process with some parameters changed, as for an alternative hypothesis."""
+        current = {each.name: getattr(self, each.name) for each in fields(self)}
+        check_keywords(type(self).__name__, changes, current)
+        return type(self)(**current | changes)
+
+    def _draw(self, streams: Streams) -> Panels:
+        raise NotImplementedError

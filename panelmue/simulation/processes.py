@@ -1,0 +1,211 @@
+"""Three families of panels: autoregressions, regressions with factors, and cointegration."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+
+from panelmue._options import check_choice, check_count, check_flag
+from panelmue.numerics.arrays import Array, autoregress
+from panelmue.simulation.process import Panels, Process, Spread, Streams
+
+_ANY, _ROOT, _INSIDE, _POSITIVE = (-1e9, 1e9), (-0.999, 1), (-0.999, 0.999), (1e-18, 1e18)
+_RUN_IN = 50
+
+
+def _first_order(shocks: Array, root: Array, stationary: bool = True) -> Array:
+    """An AR(1) for roots (..., 1); a stable one starts from its own distribution if asked to."""
+    if not root.any():
+        return shocks
+    if (root == 1).all():
+        return shocks.cumsum(axis=-1)
+    scale = np.sqrt(np.where(root < 1, 1 - root**2, 1)) if stationary else 1
+    return autoregress(shocks, root, shocks[..., :1] / scale)
+
+
+@dataclass(frozen=True)
+class AutoregressivePanel(Process):
+    """y[t] = rho y[t-1] + beta x[t] + u[t], where u has a common factor and may be ARMA(1, 1).
+
+    The truth is known for ``y.L1`` and ``x``.
+
+    Attributes
+    ----------
+    rho, loadings, variances : float or (low, high)
+        The root, the loadings on a standard normal factor, and the entities' own variances.
+    error_ar, error_ma : float or (low, high)
+        The serial correlation of u.
+    neighbours : float or (low, high)
+        The share of the previous entity's shock in each entity's.
+    beta : float, optional
+        The coefficient on a white-noise regressor x; by default there is none.
+    effects, drifts : float
+        Standard deviations of the entities' levels, and of their trends' slopes.
+    start : {"stationary", "zero"}
+        Where a stable series starts. A random walk always starts from zero.
+    """
+
+    _: KW_ONLY
+    rho: Spread = 0.9
+    loadings: Spread = 0.0
+    variances: Spread = 1.0
+    error_ar: Spread = 0.0
+    error_ma: Spread = 0.0
+    neighbours: Spread = 0.0
+    beta: float | None = None
+    effects: float = 0.0
+    drifts: float = 0.0
+    start: Literal["stationary", "zero"] = "stationary"
+
+    _limits = {"rho": _ROOT, "variances": _POSITIVE, "error_ar": _INSIDE} | dict.fromkeys(
+        ("loadings", "error_ma", "neighbours", "effects", "drifts"), _ANY
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("start", self.start, ("stationary", "zero"))
+
+    @property
+    def formula(self) -> str:
+        """The model that the data follow, for `PanelAR` and the unit-root tests."""
+        return "y ~ 1" if self.beta is None else "y ~ x"
+
+    def _draw(self, streams: Streams) -> Panels:
+        n, t = self.n_entities, self.n_periods
+        u = streams.normal(n, t + 1) * np.sqrt(streams.spread(self.variances, n, 1))
+        u += streams.spread(self.loadings, n, 1) * streams.normal(1, t + 1)
+        u += streams.spread(self.neighbours, n, 1) * np.roll(u, 1, axis=1)
+        u = u[..., 1:] + streams.spread(self.error_ma, n, 1) * u[..., :-1]
+        u = _first_order(u, streams.spread(self.error_ar, n, 1))
+        rho, variables, truth = streams.spread(self.rho, n, 1), {}, {}
+        if self.beta is not None:
+            variables["x"], truth["x"] = streams.normal(n, t), streams.spread(self.beta)
+            u = u + self.beta * variables["x"]
+        y = _first_order(u, rho, self.start == "stationary")
+        y += streams.normal(n, 1) * self.effects + streams.normal(n, 1) * self.drifts * np.arange(t)
+        return Panels({"y": y} | variables, {"y.L1": rho[..., 0]} | truth)
+
+
+@dataclass(frozen=True)
+class FactorRegression(Process):
+    """y = a + beta x + u, where common factors drive u and perhaps x too.
+
+    These are equations (18) to (22) of Coakley, Fuertes and Smith (2004), with loadings uniform
+    on 0.5 to 1.5. The truth is known for ``x``.
+
+    Attributes
+    ----------
+    beta : float or (low, high)
+    n_factors : int
+        Factors in u.
+    in_regressor : {"own", "same", None}
+        Whether they enter x with its own loadings, with those of u, or not at all.
+    regressor_factor : bool
+        Whether x has a factor of its own.
+    error_root, regressor_root, factor_root : float or (low, high)
+        The AR(1) coefficients of u, of x and of the factors.
+    """
+
+    _: KW_ONLY
+    beta: Spread = 1.0
+    n_factors: int = 1
+    in_regressor: Literal["own", "same"] | None = "own"
+    regressor_factor: bool = False
+    error_root: Spread = 0.0
+    regressor_root: Spread = 0.0
+    factor_root: Spread = 0.0
+
+    _limits = {"beta": _ANY} | dict.fromkeys(("error_root", "regressor_root", "factor_root"), _ROOT)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("n_factors", self.n_factors)
+        check_choice("in_regressor", self.in_regressor, ("own", "same", None))
+        check_flag("regressor_factor", self.regressor_factor)
+
+    @property
+    def formula(self) -> str:
+        """The model that the data follow."""
+        return "y ~ x"
+
+    def _draw(self, streams: Streams) -> Panels:
+        n, t, count = self.n_entities, self.n_periods + _RUN_IN, self.n_factors + 1
+        roots = streams.spread(self.factor_root, count, 1)
+        factors = _first_order(streams.normal(count, t), roots, False)
+        gamma, phi = (streams.spread((0.5, 1.5), n, count) for _ in range(2))
+        phi = gamma if self.in_regressor == "same" else phi
+        phi = phi * np.append([bool(self.in_regressor)] * self.n_factors, self.regressor_factor)
+        u: Array = gamma[..., :-1] @ factors[:, :-1] + streams.normal(n, t)
+        x: Array = phi @ factors + streams.spread((0.5, 1.5), n, 1) * streams.normal(n, t)
+        u = _first_order(u, streams.spread(self.error_root, n, 1), False)[..., _RUN_IN:]
+        x = _first_order(x, streams.spread(self.regressor_root, n, 1), False)[..., _RUN_IN:]
+        beta = streams.spread(self.beta, n, 1)
+        y = streams.spread((-0.5, 0.5), n, 1) + beta * x + u
+        return Panels({"y": y, "x": x}, {"x": beta[..., 0]})
+
+
+@dataclass(frozen=True)
+class CointegratedPanel(Process):
+    """y = a + beta (x1 + ... + xK) + u, where each x has a unit root and u is an AR(1).
+
+    The truth is known for ``x1`` to ``xK``.
+
+    Attributes
+    ----------
+    n_regressors : int
+    beta, rho : float or (low, high)
+        The slope, and the root of u. At one there is no cointegration.
+    endogeneity : float or (low, high)
+        The correlation of u's shock with the sum of the regressors' shocks.
+    regressor_ar : float or (low, high)
+        The AR(1) coefficient of the regressors' changes.
+    variances : float or (low, high)
+        Of each entity's own shocks.
+    loadings : float or (low, high)
+        Each variable's shocks load on a standard normal factor, which all entities share.
+    trend_loadings : float or (low, high)
+        All the variables, u among them, load on one common random walk.
+    """
+
+    _: KW_ONLY
+    n_regressors: int = 1
+    beta: Spread = 1.0
+    rho: Spread = 0.5
+    endogeneity: Spread = 0.0
+    regressor_ar: Spread = 0.0
+    variances: Spread = 1.0
+    loadings: Spread = 0.0
+    trend_loadings: Spread = 0.0
+
+    _limits = (
+        {"rho": _ROOT, "variances": _POSITIVE}
+        | dict.fromkeys(("endogeneity", "regressor_ar"), _INSIDE)
+        | dict.fromkeys(("beta", "loadings", "trend_loadings"), _ANY)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("n_regressors", self.n_regressors, 1)
+
+    @property
+    def formula(self) -> str:
+        """The model that the data follow."""
+        return "y ~ " + " + ".join(self._names)
+
+    @property
+    def _names(self) -> list[str]:
+        return [f"x{k + 1}" for k in range(self.n_regressors)]
+
+    def _draw(self, streams: Streams) -> Panels:
+        n, t, size = self.n_entities, self.n_periods, self.n_regressors + 1
+        z = streams.normal(size, n, t) * np.sqrt(streams.spread(self.variances, 1, n, 1))
+        z += streams.spread(self.loadings, size, n, 1) * streams.normal(size, 1, t)
+        link = streams.spread(self.endogeneity, n, 1)
+        shocks = link * z[:, :-1].sum(axis=1) / np.sqrt(size - 1) + np.sqrt(1 - link**2) * z[:, -1]
+        z[:, -1] = _first_order(shocks, streams.spread(self.rho, n, 1))
+        z[:, :-1] = _first_order(z[:, :-1], streams.spread(self.regressor_ar, 1, n, 1)).cumsum(-1)
+        z += streams.spread(self.trend_loadings, size, n, 1) * streams.normal(1, 1, t).cumsum(-1)
+        beta = streams.spread(self.beta, n, 1)
+        y = streams.normal(n, 1) + beta * z[:, :-1].sum(axis=1) + z[:, -1]
+        variables = {name: z[:, k] for k, name in enumerate(self._names)}
+        return Panels({"y": y} | variables, dict.fromkeys(self._names, beta[..., 0]))
