@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 import panelmue as pm
 
@@ -19,6 +20,36 @@ def ar_panels(rng, reps, n, rows, rho, loadings=(0, 0), sd=1.0, drive=0.0):
     for t in range(1, rows + 1):
         y[..., t] += rho * y[..., t - 1]
     return y
+
+
+def root_panels(rng, reps, n, t, rho, errors, serial=0.0):
+    """Panels of t observations; `serial` bounds the errors' own AR(1) coefficients."""
+    shocks = rng.standard_normal((reps, n, t))
+    if errors != "identical":
+        shocks *= np.sqrt(rng.uniform(0.5, 1.5, (reps, n, 1)))
+    if errors == "factor":
+        shocks += rng.uniform(1, 4, (reps, n, 1)) * rng.standard_normal((reps, 1, t))
+    if errors == "neighbours":
+        shocks += 0.3 * np.roll(shocks, 1, axis=1)
+    for root in (rng.uniform(0, serial, (reps, n)), rho):
+        shocks[..., 0] /= np.sqrt(1 - root**2) if np.all(root < 1) else 1
+        for period in range(1, t):
+            shocks[..., period] += root * shocks[..., period - 1]
+    return shocks
+
+
+def ar2_panel(rng, n, t, coefficients=(1.2, -0.3)):
+    """(T, N), with loadings uniform on [1, 4], after a long run-in."""
+    shocks = rng.standard_normal((t + 202, n)) + rng.standard_normal((t + 202, 1)) * rng.uniform(
+        1, 4, n
+    )
+    return lfilter([1], [1, *np.negative(coefficients)], shocks, axis=0)[200:]
+
+
+def true_half_life(coefficients=(1.2, -0.3)):
+    path = lfilter([1], [1, *np.negative(coefficients)], np.eye(1, 200)[0])
+    after = np.argmax(path <= 0.5)
+    return after - 1 + np.log(2 * path[after - 1]) / np.log(path[after - 1] / path[after])
 
 
 def to_long(start=1970, **variables):

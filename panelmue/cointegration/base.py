@@ -79,9 +79,12 @@ class Standardized(Cointegration, Separable):
     ----------
     given : tuple
         Keys, means and variances that stand in for the simulated ones.
+    in_limit : bool
+        Take the shocks' variance under the null, as the limiting functionals do.
     """
 
     given: tuple[tuple[str, float, float], ...] = ()
+    in_limit: bool = False
 
     #: The test's name in the table of moments.
     code: ClassVar[str]
@@ -98,7 +101,7 @@ class Standardized(Cointegration, Separable):
 
     def limiting(self) -> Self:
         """The plainest statistic that has this one's limit."""
-        return replace(self, criterion=None, demean=False, given=())
+        return replace(self, criterion=None, demean=False, given=(), in_limit=True)
 
     def moments(self, key: str) -> tuple[float, float]:
         """The limit of `raw`, and N times its variance."""

@@ -76,7 +76,7 @@ class ErrorCorrection(Standardized):
         return np.where(most < self.min_lags, -1, most)
 
     def limiting(self) -> Self:
-        fields = {"trend": self.trend, "n_regressors": self.n_regressors}
+        fields = {"trend": self.trend, "n_regressors": self.n_regressors, "in_limit": True}
         return type(self)(long_run=LongRun(bandwidth=0), **fields)  # type: ignore[arg-type]
 
     def configured(self, y: Array, spans: Spans) -> Self:
@@ -153,6 +153,8 @@ class ErrorCorrection(Standardized):
         variance = self.long_run.variance(to_front(errors, lags), spans.length - 1 - lags, _WINDOW)
         gain, dof, nobs = np.sqrt(variance / scale), regression.dof(choice), regression.nobs(choice)
         level, product, error = root[..., -2, -2], root[..., -1, -2], root[..., -1, -1]
+        if self.in_limit:
+            gain, error = np.ones_like(gain), np.sqrt(dof) * np.ones_like(error)
         periods = dof if self.convention == "xtwest" else nobs
         return {
             "statistic": product / error * np.sqrt(dof),

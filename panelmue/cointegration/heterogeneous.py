@@ -81,11 +81,12 @@ class Pedroni(_OwnResiduals):
         rows, width = later.length, default_max_lags(later.length)
         level, change = resid[..., :-1] * later.own_rows, spans.changes(resid)
         squares, products = sum_squares(level), np.vecdot(level, change)
-        shocks = change - (products / squares)[..., None] * level
+        shocks = change if self.in_limit else change - (products / squares)[..., None] * level
         shocks = later.centred(shocks) if self.convention == "stata" else shocks
         variance = self.long_run.variance(shocks, rows, width)
         products = products - (rows * variance - sum_squares(shocks)) / 2
         adf_squares, adf_products, adf_variance, facts = self._adf(resid, spans)
+        adf_variance = variance if self.in_limit else adf_variance
         scale, nobs = self._scale(y, spans), facts["nobs"]
         weight = 1 / scale if self.weighted else 1.0
         rho, pp = rows * products / squares, products / np.sqrt(variance * squares)

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from panelmue._options import check_choice, check_count, check_flag, lists_options
+from panelmue.numerics.arrays import N_TERMS, Trend
 from panelmue.simulation.process import Spread
 from panelmue.simulation.processes import AutoregressivePanel, FactorRegression
 
@@ -100,7 +101,7 @@ def kuo_lee_2000(
     n_entities: int,
     n_periods: int,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: Trend = "c",
     autocorrelated: bool = False,
     alternative: bool = False,
 ) -> AutoregressivePanel:
@@ -108,14 +109,14 @@ def kuo_lee_2000(
 
     Parameters
     ----------
-    trend : {"c", "ct"}
-        Their model 2 or 3.
+    trend : {"n", "c", "ct"}
+        Their model 1, 2 or 3.
     autocorrelated : bool
         Give the errors AR(1) coefficients from 0.2 to 0.4.
     alternative : bool
         A root of 0.9 in place of one.
     """
-    check_choice("trend", trend, ("c", "ct"))
+    check_choice("trend", trend, N_TERMS)
     check_flag("autocorrelated", autocorrelated)
     check_flag("alternative", alternative)
     return AutoregressivePanel(
@@ -124,7 +125,7 @@ def kuo_lee_2000(
         rho=0.9 if alternative else 1.0,
         variances=(0.5, 1.5),
         error_ar=(0.2, 0.4) if autocorrelated else 0.0,
-        effects=1.0,
+        effects=float(trend != "n"),
         drifts=float(trend == "ct"),
         start="zero",
     )

@@ -66,7 +66,9 @@ class MedianRatio:
 
     def figures(self, y: Array, spans: Spans, fit: Partialled) -> Figures:
         """The root and its precision, scaled by the short-run dynamics to those of an AR(1)."""
-        gain = np.maximum(1 - null_regression(y, spans, self.trend).solve(fit.lags)[0].sum(-1), 0.1)
+        gain = np.maximum(
+            1 - null_regression(y, spans, self.trend).solve(fit.lags)[0].sum((-2, -1)), 0.1
+        )
         root, precision = 1 + fit.sxy / fit.sxx / gain, fit.sxx * gain**2 * fit.dof / fit.rss
         emu = self.unbiased(root, 1, spans.periods)
         return {

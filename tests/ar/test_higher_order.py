@@ -9,8 +9,7 @@ import panelmue as pm
 from panelmue.distributions import ar_bias
 from panelmue.models.ar.higher_order import PooledLaw
 from panelmue.numerics.least_squares import solve_moments
-from tests.panels import ar_panels, model
-from tests.studies.heterogeneous import ar2_panel, true_half_life
+from tests.panels import ar2_panel, ar_panels, model, true_half_life
 
 
 def test_one_series_is_autoreg():

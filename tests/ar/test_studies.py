@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.studies import mean_unbiased, median_unbiased
+from tests.studies import median_unbiased
 
 pytestmark = pytest.mark.slow
 
@@ -16,12 +16,3 @@ def test_pfgmu_in_cases_one_and_two():
 
 def test_bootstrap_cover():
     assert median_unbiased.bootstrap()["cover, bootstrap"].between(0.88, 0.92).all()
-
-
-@pytest.mark.parametrize("study", [mean_unbiased.exogenous, mean_unbiased.dependent])
-def test_tables_of_the_2007_paper(study):
-    table, rounding = study(), 0.0005
-    assert (table["T bias"].abs() <= table["paper's bias"].abs() + 3.5 * table["bias s.e."]).all()
-    assert (
-        table["MSE ratio"] <= table["paper's ratio"] + rounding + 3.5 * table["ratio s.e."]
-    ).all()

@@ -3,6 +3,7 @@
 from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from panelmue import cointegration
@@ -94,3 +95,56 @@ def test_the_shipped_moments_are_those_of_the_code(code):
         shipped = tables.moments(statistic)[key]
         assert abs(mean - shipped[0]) < 4 * np.sqrt(variance / draws)
         assert variance == pytest.approx(shipped[1], rel=0.35)
+
+
+def against_shipped(code, theirs):
+    """By row, the gap in means in standard deviations, and the ratio of the variances."""
+    shipped = {
+        (each.case, each.width, key): values
+        for each in statistics()
+        if each.code == code
+        for key, values in tables.moments(each).items()
+    }
+    rows = {
+        key: ((shipped[key][0] - mean) / variance**0.5, shipped[key][1] / variance)
+        for key, (mean, variance) in theirs.items()
+    }
+    return pd.DataFrame(rows, ["gap", "ratio"]).T
+
+
+# Our 20,000 draws and a table's 10,000 give a gap a standard error of 0.012.
+GAP = 0.04
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [
+        ("pedroni", "pedroni"),
+        ("westerlund_vr", "westerlund2005"),
+        ("westerlund_ecm", "westerlund2007"),
+    ],
+)
+def test_the_shipped_moments_are_the_published_ones(code, name):
+    theirs = {(trend, k + 1, key): row for (trend, k, key), row in published(name).items()}
+    # Printed as -6.84, but the statistic's Dickey-Fuller limit has a mean near -5.8.
+    theirs.pop(("n", 2, "group_rho"), None)
+    found = against_shipped(code, theirs)
+    assert found["gap"].abs().max() < GAP
+    assert found["ratio"].median() == pytest.approx(1, abs=0.03)
+    # The pooled statistics' variances rest on fourth moments, and are noisy in any table.
+    grouped = [key[2].lower().startswith("g") for key in found.index]
+    assert found["ratio"][grouped].between(0.85, 1.15).all()
+
+
+def test_the_shipped_trace_moments_are_the_published_ones():
+    cases = {"Case1": "n", "Case2": "ci", "Case3": "co", "Case4": "coli"}
+    # The table's means for a restricted constant fall short by the number of trends: the first
+    # is 3.05, where Johansen's law has 4.04.
+    theirs = {
+        (cases[row.case], row.d, "trace"): (row.mean + row.d * (row.case == "Case2"), row.variance)
+        for row in shared_data("moments_trace").itertuples()
+        if row.case in cases and row.d <= 8
+    }
+    found = against_shipped("trace", theirs)
+    assert found["gap"].abs().max() < GAP
+    assert found["ratio"].between(0.9, 1.1).all()

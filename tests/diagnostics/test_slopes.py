@@ -5,7 +5,7 @@ from scipy.stats import chi2, norm
 import panelmue as pm
 from panelmue.diagnostics import slope_homogeneity
 from tests.panels import ar_panels, stacked, to_long
-from tests.studies import static as study
+from tests.studies import diagnostics as study
 
 N, T = 9, 30
 
@@ -87,7 +87,7 @@ def test_the_summary_says_when_an_assumption_fails(rho, loadings, words):
 
 @pytest.mark.slow
 def test_default_tests_of_residuals_have_the_right_size():
-    table = study.diagnostics().set_index("test")
+    table = study.sizes().pivot(index="test", columns="shape", values="size")
     defaults = table.drop(["Plain CD, CCE residuals", "Pesaran-Yamagata, HAC"])
     # With ten entities the test's own summary says that it rejects too often.
     warned = ("Weighted CD, CCE residuals", "(10, 30)")

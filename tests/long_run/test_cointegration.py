@@ -46,7 +46,8 @@ def test_pedronis_purchasing_power_parity(time_effects, dols, fmols):
     if not time_effects:
         assert_printed(
             ppp.fit("dols", lags=4).entity_params["logratio"],
-            ".67 .23 1.90 2.21 .91 1.08 .66 1.16 1.36 1.43 1.75 .99 1.09 1.02 1.11 1.02 1.37 1.03 2.06 .88",
+            ".67 .23 1.90 2.21 .91 1.08 .66 1.16 1.36 1.43 1.75 "
+            ".99 1.09 1.02 1.11 1.02 1.37 1.03 2.06 .88",
         )
 
 

@@ -9,9 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import panelmue as pm
-from tests.panels import ragged, stacked, to_long
+from tests.panels import ragged, stacked
 from tests.static.loops import assert_mean_of, entity_slopes, fit, ols
-from tests.studies import static as study
 
 
 def with_component(data, source):
@@ -89,11 +88,29 @@ def test_two_way_effects_with_gaps_are_the_dummy_regression(data):
     np.testing.assert_allclose(ours.resid, theirs.resid, atol=1e-8)
 
 
+TEN = [
+    (pm.PanelOLS, {"effects": "none"}),
+    (pm.PanelOLS, {}),
+    (pm.PanelOLS, {"effects": "twoway"}),
+    (pm.PanelOLS, {"n_factors": 1}),
+    (pm.MeanGroup, {}),
+    (pm.MeanGroup, {}, "sur"),
+    (pm.MeanGroup, {"time_effects": True}),
+    (pm.MeanGroup, {"n_factors": 1}),
+    (pm.CCEMeanGroup, {}),
+    (pm.PanelOLS, {"effects": "between"}),
+]
+
+
+def drawn(case, n, t, seed=0):
+    data = pm.simulation.coakley_fuertes_smith_2004(n, t, case=case)(seed)
+    return data.rename_axis(["id", "year"]).reset_index()
+
+
 @settings(max_examples=5)
 @given(st.integers(0, 99), st.sampled_from([1e-8, 1.0, 1e8]), st.sampled_from([0, 1e6]))
 def test_all_ten_ignore_order_units_and_origin(seed, scale, origin):
-    y, x = study.draw(np.random.default_rng(seed), "c", 8, 30)
-    frame = to_long(y=y, x=x)
+    frame = drawn("c", 8, 30, seed)
     moved = frame.assign(y=(frame["y"] + origin) * scale, x=frame["x"] - origin)
     ours, theirs = (
         pm.compare_estimators("y ~ x", each, "id", "year").to_frame()
@@ -105,8 +122,11 @@ def test_all_ten_ignore_order_units_and_origin(seed, scale, origin):
 
 def test_the_comparison_is_the_ten_models(data):
     ten = pm.compare_estimators("y ~ x", data, "id", "year")
-    y, x = (data[name].to_numpy().reshape(12, 40) for name in "yx")
-    np.testing.assert_allclose(ten.to_frame()["params", "x"], study.slopes(y, x))
+    singles = [
+        kind.from_formula("y ~ x", data, "id", "year", **options).fit(*method).params["x"]
+        for kind, options, *method in TEN
+    ]
+    np.testing.assert_allclose(ten.to_frame()["params", "x"], singles)
     for name, result in ten.items():
         assert name in str(ten)
         assert str(pickle.loads(pickle.dumps(result))) == str(result)
@@ -114,8 +134,7 @@ def test_the_comparison_is_the_ten_models(data):
 
 
 def test_the_comparison_has_all_ten_with_more_entities_than_periods():
-    y, x = study.draw(np.random.default_rng(0), "D", 30, 20)
-    ten = pm.compare_estimators("y ~ x", to_long(y=y, x=x), "id", "year")
+    ten = pm.compare_estimators("y ~ x", drawn("D", 30, 20), "id", "year")
     assert len(ten) == 10
     assert "SUR-MG uses the factor covariance" in str(ten)
     assert "CD cannot be trusted" in str(ten)
@@ -147,10 +166,3 @@ def test_plots_show_the_estimates(data):
     drawn = np.concatenate([line.get_xydata().ravel() for line in lines])
     assert np.isin([*ours.entity_params["z"], ours.params["z"]], drawn).all()
     plt.close("all")
-
-
-@pytest.mark.slow
-def test_the_papers_tables():
-    table = study.tables()
-    assert table["z"].abs().max() < 4
-    assert (table["our sd"] / table["sd"]).between(0.75, 1.33).all()

@@ -5,8 +5,8 @@ import itertools
 import pandas as pd
 
 from panelmue import cointegration
-from panelmue.simulation import CointegratedPanel, monte_carlo
-from tests.studies.common import SHAPES, as_called, main, pvalues, rates, stream
+from panelmue.simulation import CointegratedPanel
+from tests.studies.common import SHAPES, as_called, main, pvalues, size_and_power, stream
 
 #: Bootstrap draws for each replication.
 DRAWS = 19
@@ -32,11 +32,7 @@ def cell(name, n, t, count, reps, trend="c", inference=None, power=True, **desig
     labels = {"trend": trend, "regressors": count, "shape": f"({n}, {t})"}
     if (inference or statistic.inference) == "bootstrap" and n * t > 1000:
         reps //= 2
-    rows = rates(monte_carlo(dgp, test, reps=reps, rng=rng), **labels)
-    if power:
-        found = rates(monte_carlo(dgp.replace(rho=other), test, reps=reps // 5, rng=rng))
-        rows = [row | {"power": each["size"]} for row, each in zip(rows, found, strict=True)]
-    return rows
+    return size_and_power(test, dgp, dgp.replace(rho=other) if power else None, reps, rng, **labels)
 
 
 def table(names, reps, counts=(1, 3), shapes=SHAPES, **options):

@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 
 from panelmue.distributions.laws import Draws
-from panelmue.simulation import Batched
+from panelmue.simulation import Batched, monte_carlo
 from panelmue.unitroot import runner
 from panelmue.unitroot.options import Options
 
@@ -80,6 +80,15 @@ def rates(results, **labels):
     ]
 
 
+def size_and_power(test, null, other, reps, rng, **labels):
+    """Rows of `rates`; power, if there is an alternative, gets a fifth of the replications."""
+    rows = rates(monte_carlo(null, test, reps=reps, rng=rng), **labels)
+    if other is None:
+        return rows
+    found = rates(monte_carlo(other, test, reps=reps // 5, rng=rng))
+    return [row | {"power": each["size"]} for row, each in zip(rows, found, strict=True)]
+
+
 def in_percent(table):
     """A column for each shape, with the rates of a cell side by side."""
     figures = [name for name in ("size", "asymptotic", "power") if name in table]
@@ -101,6 +110,7 @@ def main(tables):
     options = {"reps": arguments.reps} if arguments.reps else {}
     for name in arguments.tables or tables:
         frame = tables[name](**options)
+        style = {"disable_numparse": True} if "shape" in frame else {"floatfmt": ".4f"}
         frame = in_percent(frame) if "shape" in frame else frame
         shown = frame[[column for column in frame if not column.startswith("_")]]
-        print(f"{name}\n\n{shown.to_markdown(index=False, floatfmt='.4f')}\n", flush=True)
+        print(f"{name}\n\n{shown.to_markdown(index=False, **style)}\n", flush=True)

@@ -11,9 +11,8 @@ from statsmodels.tsa.ar_model import AutoReg
 
 import panelmue as pm
 from tests.ar import loops
-from tests.panels import ar_panels, ragged
+from tests.panels import ar2_panel, ar_panels, ragged
 from tests.reference import figures, shared_data
-from tests.studies.heterogeneous import ar2_panel
 
 ROOTS = np.linspace(0.5, 0.9, 6)
 

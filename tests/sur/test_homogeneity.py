@@ -33,10 +33,7 @@ def test_both_statistics_follow_the_paper():
 
 @pytest.mark.parametrize("method", ["hausman", "wald"])
 def test_size(method):
-    rng = np.random.default_rng(0)
-    size, _ = study.homogeneity_rates(
-        method, "factor", ar_panels(rng, 200, 8, 40, 0.8, (1, 4)), rng
-    )
+    size = study.homogeneity_cell("high", 8, 40, method, "factor", 200, power=False)["size"]
     assert 0.01 < size < 0.10
 
 
@@ -74,11 +71,3 @@ def test_the_manuals_tables():
     pooled = study.second_order()
     assert ((pooled["median"] - 0.9).abs() < 0.005).all()
     assert pooled["half-life cover"].between(0.86, 0.94).all()
-    table = study.table_3()
-    for name in ("EMU", "SUR", "SUR-MU"):
-        assert (table[name] <= table[f"{name} paper"] + 3 * table[f"_{name} s.e."]).all()
-    assert (table["median error"].abs() < 0.01).all()
-    cover = table.set_index(["case", "trend", "N", "T"])["cover"]
-    # The manual records this one as a miss.
-    assert 0.84 < cover.pop(("III", "c", 30, 50)) < 0.94
-    assert cover.between(0.86, 0.94).all()

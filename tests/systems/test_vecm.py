@@ -26,7 +26,9 @@ def test_one_entity_is_johansens_model(code, rank):
     theirs = VECM(frame.values, k_ar_diff=2, coint_rank=rank, deterministic=code).fit()
     for name in ("beta", "alpha", "gamma", "sigma_u", "resid"):
         np.testing.assert_allclose(getattr(fit, name), getattr(theirs, name), atol=1e-7)
-    np.testing.assert_allclose(fit.stderr_beta, theirs.stderr_beta, rtol=0.1, atol=1e-12)
+    # statsmodels lays a vector that runs by rows out by columns; this puts it back.
+    errors = theirs.stderr_coint[rank:].ravel(order="F").reshape(-1, rank)[: 3 - rank]
+    np.testing.assert_allclose(np.asarray(fit.stderr_beta)[rank:], errors, rtol=0.1)
     bounds = fit.forecast(4, 0.1).to_numpy().reshape(3, 4, 3).T
     np.testing.assert_allclose(bounds, theirs.predict(4, 0.1), atol=1e-6)
     for kind, paths in (("unit", theirs.ma_rep(5)), ("orthogonal", theirs.orth_ma_rep(5))):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import panelmue as pm
-from tests.studies.unit_root import panels
+from tests.panels import root_panels
 
 
 @pytest.fixture
@@ -14,5 +14,5 @@ def rates():
 def walks():
     """Six dependent series (N, T) with drifts, levels and serially correlated changes."""
     rng = np.random.default_rng(0)
-    y = panels(rng, 1, 6, 40, 1.0, "factor", 0.6)[0]
+    y = root_panels(rng, 1, 6, 40, 1.0, "factor", 0.6)[0]
     return y + rng.normal(size=(6, 1)) * (5 + np.arange(40) / 4)

@@ -10,8 +10,10 @@ import panelmue as pm
 from panelmue import unitroot
 from panelmue.distributions import ar_cdf, nulls
 from panelmue.distributions.resampling import Replications
-from tests.panels import ar_panels
+from panelmue.simulation import monte_carlo
+from tests.panels import ar_panels, root_panels
 from tests.studies import unit_root as study
+from tests.studies.common import as_called, default_law, pvalues
 from tests.unitroot.test_input import BALANCED, UNBALANCED, values
 
 
@@ -33,10 +35,10 @@ def test_a_simulated_pvalue_agrees_with_the_exact_law():
 
 @pytest.mark.parametrize(("function", "late"), [("llc", 12), ("cips", 0)])
 def test_shortcuts_agree_with_simulating_whole_panels(function, late):
-    y = study.panels(np.random.default_rng(0), 1, 16, 36, 1.0, "independent")[0]
+    y = root_panels(np.random.default_rng(0), 1, 16, 36, 1.0, "independent")[0]
     y[:5, :late] = np.nan
-    statistic, spans = study.as_called(function, y)
-    law = statistic.simulate(spans, study.default_draws(statistic, spans))["value"]
+    [(statistic, spans)] = as_called(getattr(unitroot, function), y.T)
+    law = default_law(statistic, spans)["value"]
     draws = nulls.draw_statistics(statistic, spans, None, Replications(2000, 1))[:, 0]
     assert kstest(law.score(draws), "norm").statistic < 0.045
 
@@ -75,7 +77,7 @@ def test_draws_depend_on_the_seed_alone(rates):
 
 @pytest.mark.parametrize("late", [0, 10])
 def test_the_bootstrap_keeps_dependence(late):
-    y = study.panels(np.random.default_rng(0), 1, 20, 50, 1.0, "factor")[0]
+    y = root_panels(np.random.default_rng(0), 1, 20, 50, 1.0, "factor")[0]
     y[:7, :late] = np.nan
     simulated, bootstrap = (
         unitroot.ips(y.T, inference=mode) for mode in ("simulated", "bootstrap")
@@ -90,8 +92,8 @@ def test_subsamples_are_the_statistic_on_each_block(walks):
 
 
 def test_llcs_published_adjustments_belong_to_the_papers_convention():
-    y = study.panels(np.random.default_rng(0), 500, 20, 50, 1.0, "independent")
-    statistic, spans = study.as_called("llc", y[0], lags=1)
+    y = root_panels(np.random.default_rng(0), 500, 20, 50, 1.0, "independent")
+    [(statistic, spans)] = as_called(unitroot.llc, y[0].T, lags=1)
     ours, theirs = (
         np.mean(each.evaluate(y, spans)["value"] < -1.645)
         for each in (statistic, replace(statistic, convention="plm"))
@@ -101,10 +103,15 @@ def test_llcs_published_adjustments_belong_to_the_papers_convention():
 
 
 def test_size_with_breaks():
-    y = study.panels(np.random.default_rng(0), 1000, 10, 40, 1.0, "independent")
-    y[..., 15:] += 20
-    rates = study.rejections(*study.as_called("fisher", y[0], breaks=15, lags=0), y, "simulated")
-    assert all(0.03 < rate < 0.07 for both in rates.values() for rate in both)
+    def shifted(rng):
+        return {
+            "y": root_panels(rng, 1, 10, 40, 1.0, "independent")[0] + 20 * (np.arange(40) >= 15)
+        }
+
+    y = shifted(np.random.default_rng(0))["y"]
+    [called] = as_called(unitroot.fisher, y.T, breaks=15, lags=0)
+    table = monte_carlo(shifted, pvalues(*called), reps=1000).tests
+    assert table[["size", "asymptotic_size"]].stack().between(0.03, 0.07).all()
 
 
 @pytest.mark.parametrize("common_test", ["corrected", "filtered"])
@@ -140,7 +147,7 @@ def test_battery(rates):
     table = unitroot.battery(rates, reps=199)
     assert table["cips"].pvalue == unitroot.cips(rates, reps=199).pvalue
     assert "finds dependence, so rely on cips" in " ".join(str(table).split())
-    y = study.panels(np.random.default_rng(0), 1, 8, 40, 1.0, "independent")[0]
+    y = root_panels(np.random.default_rng(0), 1, 8, 40, 1.0, "independent")[0]
     y[0, :5] = np.nan
     text = " ".join(str(unitroot.battery(y.T, inference="asymptotic")).split())
     assert "finds no dependence, so llc" in text

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 import panelmue as pm
 from panelmue import unitroot
-from tests.panels import to_long
-from tests.studies.unit_root import panels
+from tests.panels import root_panels, to_long
 
 UNBALANCED = [
     *("llc", "ips", "fisher", "breitung", "hadri", "kuo_lee", "cips", "chang_iv"),
@@ -120,7 +119,7 @@ def test_an_entitys_figures_do_not_depend_on_the_others_lengths(walks, name, tre
 )
 def test_order_labels_units_and_origin(name, seed, order, scale):
     rng = np.random.default_rng(seed)
-    y = panels(rng, 1, 6, 40, 1.0, "factor")[0]
+    y = root_panels(rng, 1, 6, 40, 1.0, "factor")[0]
     units = scale * (1 if name in COMMON_UNITS else rng.uniform(0.1, 10, (6, 1)))
     moved = units * (y + 1e6 * (name != "orthogonalize"))
     long = to_long(y=moved[order]).sample(frac=1, random_state=seed)
@@ -180,7 +179,7 @@ def test_bad_options(walks, name, options, message):
 
 
 def test_gls_with_more_entities_than_periods_points_to_the_factor_covariance():
-    y = panels(np.random.default_rng(0), 1, 30, 25, 0.3, "factor")[0].T
+    y = root_panels(np.random.default_rng(0), 1, 30, 25, 0.3, "factor")[0].T
     with pytest.raises(pm.PanelDataError, match="error_cov='factor'"):
         run("breitung_das", y)
     assert run("breitung_das", y, error_cov="factor")["gls"].pvalue < 0.01

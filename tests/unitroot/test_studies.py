@@ -11,7 +11,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_every_default_pvalue_has_the_right_size():
-    table = study.size_and_power()
+    table = study.simulated()
     # The manual records this one as a miss: it rejects about 7% of the time.
     missed = (table["test"] == "moon_perron t_a") & (table["trend"] == "c")
     assert table["size"][~missed].between(0.03, 0.07).all()
@@ -27,15 +27,6 @@ def test_the_bootstrap_defaults_have_the_right_size():
 
 def test_the_bootstrap_under_a_common_factor():
     assert study.common_factor()["size"].between(0.03, 0.08).all()
-
-
-def test_sizes_of_the_papers():
-    orthogonal = study.phillips_sul_table_6().query("test != 'IPS'")
-    assert (orthogonal["size"] - 0.05).abs().le((orthogonal["paper"] - 0.05).abs() + 0.02).all()
-    table = study.kuo_lee_table_2()
-    assert table["size"].between(0.03, 0.07).all()
-    # At N = 100 the paper's sizes are lower than ours, as the manual records.
-    assert table.query("N < 100").eval("abs(size - paper)").max() < 0.03
 
 
 @pytest.mark.parametrize("control", ["fdr", "fwer"])

@@ -28,7 +28,7 @@ def statistics() -> Iterator[Tabulated]:
         fields: dict[str, Any] = {"trend": trend, "n_regressors": count}
         yield VarianceRatio(**fields)
         for kind in (Pedroni, ErrorCorrection, McCoskeyKao, Cusum):
-            yield kind(long_run=white, **fields)
+            yield kind(long_run=white, **fields).limiting()
     for case, size in product(get_args(Deterministic), range(1, MOST_REGRESSORS + 2)):
         yield TraceLimit(case, size)
 
