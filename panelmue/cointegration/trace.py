@@ -47,6 +47,8 @@ class Rank(Cointegration, Separable):
 
     name, inference = "Panel rank tests", "bootstrap"
     averaged = ("statistic", *combination.AVERAGED)
+    # Estimation noise in the fitted models makes a single bootstrap too cautious in short panels.
+    bootstraps_twice = True
 
     @property
     def tails(self) -> Mapping[str, Tail]:
@@ -113,16 +115,21 @@ class Rank(Cointegration, Separable):
         }
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
+        common = self._common(y)[0] if self.n_factors else np.zeros(1)
+        return _WithCommon(self._fitted(y[0] - common, spans), common)
+
+    def redraw(self, y: Array, spans: Spans, rng: np.random.Generator) -> Array:
+        common = self._common(y) if self.n_factors else 0
+        return self._fitted(y - common, spans).one_each(rng) + common
+
+    def _fitted(self, y: Array, spans: Spans) -> VECMBootstrap:
         """The model at the rank under test, as in Cavaliere, Rahbek and Taylor (2012)."""
-        common = self._common(y)[0] if self.n_factors else None
-        z = spans.pack(y[0] if common is None else y[0] - common)
-        lagged = vecm_regression(z, spans, self.case)
+        lagged = vecm_regression(z := spans.pack(y), spans, self.case)
         fit = lagged.fit(self.criterion)
         regression = ReducedRank.of_vecm(fit.root, self.width, self.case)
         model = ErrorCorrection.given(self._vectors(regression), regression, fit.nobs, self.case)
         resid, model = model.resid(lagged.variables(fit.lags)), without_spurious_drift(model, spans)
-        own = VECMBootstrap.build(model, resid, z, spans, int(fit.lags.max()))
-        return own if common is None else _WithCommon(own, common)
+        return VECMBootstrap.build(model, resid, z, spans, int(fit.lags.max()))
 
     def _vectors(self, regression: ReducedRank) -> Array:
         if self.method == "breitung" and self.rank:

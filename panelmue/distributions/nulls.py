@@ -1,6 +1,6 @@
 """The null distributions that every test shares: simulated, bootstrapped and subsampled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Literal
 
@@ -24,24 +24,17 @@ DEALT = 19_999
 _POOL_CELLS, _MIN_PANELS, _MAX_PANELS = 4_000_000, 150, 4000
 
 
-@dataclass(frozen=True)
-class _Evaluate:
-    """The task that draws panels and computes the statistics."""
-
-    statistic: Statistic
-    spans: Spans
-    sampler: Sampler
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        return self.statistic.stack(self.statistic.evaluate(self.sampler(rng, reps), self.spans))
+def _cells(statistic: Statistic, spans: Spans) -> int:
+    return WORKSPACE * statistic.width * len(spans) * spans.periods
 
 
-def draw_statistics(
-    statistic: Statistic, spans: Spans, sampler: Sampler | None, replications: Replications
-) -> Array:
-    """The statistics (reps, K) of panels from `sampler`, or else from the Gaussian null."""
-    task = _Evaluate(statistic, spans, sampler or partial(statistic.draw_null, spans=spans))
-    return replications.run(task, WORKSPACE * statistic.width * len(spans) * spans.periods)
+def _gaussian(statistic: Statistic, spans: Spans, rng: np.random.Generator, reps: int) -> Array:
+    return statistic.stack(statistic.evaluate(statistic.draw_null(rng, reps, spans), spans))
+
+
+def draw_statistics(statistic: Statistic, spans: Spans, replications: Replications) -> Array:
+    """The statistics (reps, K) of panels from the Gaussian null."""
+    return replications.run(partial(_gaussian, statistic, spans), _cells(statistic, spans))
 
 
 def summarized(statistic: Statistic, draws: Array) -> dict[str, NullLaw]:
@@ -54,7 +47,7 @@ def simulate_panels(
     statistic: Statistic, spans: Spans, replications: Replications
 ) -> dict[str, NullLaw]:
     """The Gaussian null, from whole panels."""
-    return summarized(statistic, draw_statistics(statistic, spans, None, replications))
+    return summarized(statistic, draw_statistics(statistic, spans, replications))
 
 
 def _pool(statistic: Separable, spans: Spans, rng: np.random.Generator, reps: int) -> Array:
@@ -81,18 +74,46 @@ def simulate_entities(
     for kind in range(len(kinds)):
         one, count = spans.take(first[kind : kind + 1]), int(counts[kind])
         draws = replace(replications, reps=panels * count, entropy=int(rng.integers(2**63)))
-        cells = WORKSPACE * statistic.width * one.periods
-        pool = draws.run(partial(_pool, statistic, one), cells)[:, 0]
+        pool = draws.run(partial(_pool, statistic, one), _cells(statistic, one))[:, 0]
         totals += deal(pool, count, replications.reps, rng)
     means = dict(zip(statistic.averaged, totals.T / n_entities, strict=True))
     return summarized(statistic, statistic.stack(statistic.combine(means, n_entities)))
+
+
+def rounds_of(
+    statistic: Statistic, spans: Spans, sampler: Sampler, rng: np.random.Generator, reps: int
+) -> Array:
+    """The statistics (reps, rounds, K) of resampled panels, and perhaps of their resamples."""
+    panels = [sampler(rng, reps)]
+    if statistic.bootstraps_twice:
+        panels.append(statistic.redraw(panels[0], spans, rng))
+    return np.stack([statistic.stack(statistic.evaluate(each, spans)) for each in panels], axis=1)
+
+
+def bootstrap_draws(
+    statistic: Statistic, y: Array, spans: Spans, replications: Replications
+) -> Array:
+    """The statistics (reps, K) of the bootstrap for the observed panel."""
+    task = partial(rounds_of, statistic, spans, statistic.sampler(y, spans))
+    return corrected(replications.run(task, _cells(statistic, spans)))
+
+
+def corrected(rounds: Array) -> Array:
+    """The first round's draws, moved and scaled against any drift from it to the second.
+
+    That is the fast double bootstrap of Davidson and MacKinnon (2007), in location and scale.
+    """
+    if rounds.shape[1] == 1:
+        return rounds[:, 0]
+    centre, spread = rounds.mean(axis=0), rounds.std(axis=0)
+    return centre[0] + (rounds[:, 0] - centre[1]) * spread[0] / spread[1]
 
 
 def bootstrap(
     statistic: Statistic, y: Array, spans: Spans, replications: Replications
 ) -> dict[str, NullLaw]:
     """The null of the statistic's own bootstrap."""
-    draws = draw_statistics(statistic, spans, statistic.sampler(y, spans), replications)
+    draws = bootstrap_draws(statistic, y, spans, replications)
     return dict(zip(statistic.tails, map(Draws, draws.T), strict=True))
 
 

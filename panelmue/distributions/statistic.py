@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -22,6 +22,9 @@ class Statistic:
 
     Instances hash by their options, which is what lets a simulated null be cached.
     """
+
+    #: Whether a second round of draws, from `redraw`, corrects the bootstrap's own error.
+    bootstraps_twice: ClassVar[bool] = False
 
     @property
     def tails(self) -> Mapping[str, Tail]:
@@ -47,6 +50,10 @@ class Statistic:
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
         """The bootstrap for the observed panel `y` (1, N, T)."""
+        raise NotImplementedError
+
+    def redraw(self, y: Array, spans: Spans, rng: np.random.Generator) -> Array:
+        """One bootstrap panel for each of the panels `y`, from that panel's own fit."""
         raise NotImplementedError
 
     def stack(self, figures: Figures) -> Array:

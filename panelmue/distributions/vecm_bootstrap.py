@@ -21,7 +21,8 @@ def without_spurious_drift(model: ErrorCorrection, spans: Spans) -> ErrorCorrect
     term, rows = model.short_run[..., outside - 1], spans.length - 1.0
     weighted = times(complement_weights(model.alpha, model.covariance), term)
     squares = np.vecdot(term, weighted) * (rows if outside == 1 else rows**3 / 12) / (size - rank)
-    excess = times(model.covariance, weighted) * (1 - drift_share(squares, spans.periods))
+    share = drift_share(squares.T, spans.periods)[..., None, None]
+    excess = times(model.covariance, weighted) * (1 - share)
     short_run = model.short_run.copy()
     short_run[..., outside - 1] -= excess
     if outside == 2:
@@ -53,12 +54,20 @@ class VECMBootstrap:
     ) -> "VECMBootstrap":
         """From packed levels (V, N, T) and residuals (N, V, T - 1); `lags` is the longest order."""
         forcing, first = z - origin_of(z, model.case), lags + 1
-        forcing[..., first:] = model.forcing(z.shape[-1] - 1).swapaxes(0, 1)[..., lags:]
-        resid = spans.shortened(first).centred(resid.swapaxes(0, 1)[..., lags:])
-        return cls(model.coefficients()[..., : first * len(z)], forcing, resid, spans)
+        forcing[..., first:] = model.forcing(z.shape[-1] - 1).swapaxes(-3, -2)[..., lags:]
+        resid = spans.shortened(first).centred(resid.swapaxes(-3, -2)[..., lags:])
+        return cls(model.coefficients()[..., : first * z.shape[-3]], forcing, resid, spans)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         first = self.forcing.shape[-1] - self.resid.shape[-1]
         z = np.repeat(self.forcing[None], reps, axis=0)
         z[..., first:] += draw_periods(self.resid, self.spans.shortened(first), rng, reps)
         return self.spans.unpack(vector.simulate(z, self.coefficients, first))
+
+    def one_each(self, rng: np.random.Generator) -> Array:
+        """A panel from each model, where the arrays lead with an axis of separate fits."""
+        first, z = self.forcing.shape[-1] - self.resid.shape[-1], self.forcing.copy()
+        later = self.spans.shortened(first)
+        z[..., first:] += np.concatenate([draw_periods(each, later, rng, 1) for each in self.resid])
+        paths = vector.recurse(np.moveaxis(z, 1, -1)[..., None].copy(), self.coefficients, first)
+        return self.spans.unpack(np.ascontiguousarray(np.moveaxis(paths[..., 0], -1, 1)))

@@ -7,7 +7,7 @@ import numpy as np
 from panelmue.distributions.sieve import BURN_IN, LARGEST_ROOT, draw_periods
 from panelmue.numerics import vector
 from panelmue.numerics.adf import default_max_lags
-from panelmue.numerics.arrays import Array, Trend, diagonal, gram
+from panelmue.numerics.arrays import Array, Integers, Trend, diagonal, gram
 from panelmue.numerics.lag_regression import Criterion, LagRegression
 from panelmue.numerics.spans import Spans
 
@@ -23,6 +23,16 @@ def drift_share(squared_ratios: Array, periods: int) -> Array:
     return np.sqrt(1 - 1 / np.where(mean > np.log(periods), mean, 1))
 
 
+def _autoregression(
+    z: Array, spans: Spans, integrated: int, lags: Integers
+) -> tuple[LagRegression, Array]:
+    """The VAR in the centred changes of the first variables and levels of the rest; their means."""
+    z, inner = np.moveaxis(z, -3, 0), spans.shortened()
+    w = np.concatenate([spans.changes(z[:integrated]), z[integrated:, ..., 1:]])
+    series = list(inner.centred(w))
+    return LagRegression(series, [], [], series, inner.length, lags), w.sum(axis=-1) / inner.length
+
+
 @dataclass(frozen=True)
 class VectorSieve:
     """Draws panels (B, V, N, T) from each entity's VAR, with whole periods of its residuals.
@@ -34,12 +44,14 @@ class VectorSieve:
     path : (m, N, T) array
         The start and drift of the first m variables. These are integrated, so the VAR is in their
         changes; the others are stationary.
+    lags : (N,) array
     """
 
     coefficients: Array
     resid: Array
     path: Array
     spans: Spans
+    lags: Integers
 
     @classmethod
     def fit(
@@ -54,9 +66,7 @@ class VectorSieve:
         """Fit packed variables (V, N, T); the order is at least `fewest` where there is room."""
         room = (spans.length - 1) // (2 * len(z) + 2)
         inner = replace(spans.shortened(), lags=np.minimum(default_max_lags(spans.length), room))
-        w = np.concatenate([spans.changes(z[:integrated]), z[integrated:, :, 1:]])
-        drift, series = w.sum(axis=-1) / inner.length, list(inner.centred(w))
-        regression = LagRegression(series, [], [], series, inner.length, inner.lags)
+        regression, drift = _autoregression(z, spans, integrated, inner.lags)
         lags = np.maximum(regression.choose(criterion), np.minimum(fewest, inner.lags))
         coefficients, resid = regression.solve(lags)
         coefficients = vector.shrink_roots(coefficients[..., : len(z) * lags.max()], LARGEST_ROOT)
@@ -64,7 +74,18 @@ class VectorSieve:
         variance = diagonal(gram(gain @ resid)) / inner.length[:, None] ** 2
         share = np.where(trend == "ct", 1, drift_share(drift.T**2 / variance, spans.periods))
         path = z[..., :1] + (share[:, None] * drift)[..., None] * np.arange(z.shape[-1])
-        return cls(coefficients, inner.centred(resid.swapaxes(0, 1)), path[:integrated], spans)
+        resid = inner.centred(resid.swapaxes(0, 1))
+        return cls(coefficients, resid, path[:integrated], spans, lags)
+
+    def refitted(self, z: Array) -> Array:
+        """The coefficients of the same VARs in packed draws (B, V, N, T)."""
+        regression = _autoregression(z, self.spans, len(self.path), self.lags)[0]
+        return regression.solve(regression.choose(None))[0]
+
+    def less_bias(self, mean: Array) -> "VectorSieve":
+        """Take off the bias that the `mean` of refitted coefficients shows."""
+        corrected = vector.shrink_roots(2 * self.coefficients - mean, LARGEST_ROOT)
+        return replace(self, coefficients=corrected)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         spans, (integrated, _, periods) = self.spans, self.path.shape

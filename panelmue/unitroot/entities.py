@@ -9,7 +9,7 @@ from scipy.stats import false_discovery_control
 
 from panelmue._options import check_alpha, check_choice
 from panelmue.distributions.laws import DickeyFuller, Draws, Quantiles, Tail
-from panelmue.distributions.nulls import draw_statistics
+from panelmue.distributions.nulls import bootstrap_draws
 from panelmue.distributions.statistic import Figures
 from panelmue.numerics.adf import adf
 from panelmue.numerics.arrays import Array
@@ -125,7 +125,7 @@ def stationary_entities(
     statistic, spans, table = prepared.statistic, prepared.spans, individual_table(prepared)
     assert table is not None
     replications, t = request.options.replications(1999), table["statistic"].to_numpy()
-    draws = draw_statistics(statistic, spans, statistic.sampler(prepared.y, spans), replications)
+    draws = bootstrap_draws(statistic, prepared.y, spans, replications)
     pvalues = [
         Quantiles.from_draws(own).pvalue(x, "left") for x, own in zip(t, draws.T, strict=True)
     ]

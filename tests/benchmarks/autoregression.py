@@ -28,12 +28,10 @@ def fit_time(n, rows, repeats=1, summary=False, late=False):
 def run():
     peer = "NumPy simulating 10,000 panels", best_time(simulate_panels, 3)
     first = min(in_new_process(fit_time, 20, 100)[0] for _ in range(3))
-    yield row("PFGMU with interval, N=20, T=100, first call", first, *peer)
-    yield row("The same, later calls", fit_time(20, 100, 5), *peer)
+    yield row("PFGMU with interval, N=20, T=100, first call", first, "s", *peer, faster=1)
+    yield row("The same, later calls", fit_time(20, 100, 5), "s", *peer)
     for n, rows, late in ((10_000, 100, False), (10_000, 100, True), (20, 2000, False)):
         seconds, peak = in_new_process(fit_time, n, rows, 1, True, late)
-        yield row(
-            f"PFGMU with summary, N={n:,}, T={rows:,}" + ", unbalanced" * late,
-            seconds,
-            megabytes=peak,
-        )
+        label = f"PFGMU with summary, N={n:,}, T={rows:,}" + ", unbalanced" * late
+        yield row(label, seconds, under=10 if rows == 2000 else None)
+        yield row("The same, peak of the process", peak, "MB", under=1000)

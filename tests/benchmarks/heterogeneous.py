@@ -14,5 +14,6 @@ def run():
         y = ar_panels(rng, 1, 20, 100, rng.uniform(0.7, 0.9, 20), loadings)[0].T
         fit = pm.PanelSUR(y).fit()
         seconds = best_time(lambda y=y: pm.PanelSUR(y).fit().half_life(), 3)
-        yield row(f"SUR-MU with intervals, 999 draws, N=20, T=100, case {case}", seconds, *floor)
-        yield row(f"G test, 999 draws, case {case}", best_time(fit.test_homogeneity, 3), *floor)
+        label = f"999 draws, N=20, T=100, case {case}"
+        yield row(f"SUR-MU with intervals, {label}", seconds, "s", *floor, within=20)
+        yield row(f"G test, {label}", best_time(fit.test_homogeneity, 3), "s", *floor, within=20)

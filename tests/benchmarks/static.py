@@ -1,12 +1,9 @@
 """Mean group and CCE beside R's plm and pydcce, from a long frame to standard errors."""
 
-import importlib.util
-import warnings
-
 import numpy as np
 
 import panelmue as pm
-from tests.benchmarks.timing import best_time, in_new_process, r_time, row
+from tests.benchmarks.timing import best_time, in_new_process, peer_time, r_time, row
 from tests.panels import to_long
 
 #: Each model's call in plm, and its class in pydcce.
@@ -33,12 +30,10 @@ def our_time(name, frame):
 
 
 def pydcce_time(name, frame):
-    if not importlib.util.find_spec("pydcce"):
-        return None
-    kind = getattr(importlib.import_module("pydcce"), name)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return best_time(lambda: kind(frame, "y", ["a", "b"], "id", "year").fit(), 3)
+    def call(module):
+        return getattr(module, name)(frame, "y", ["a", "b"], "id", "year").fit()
+
+    return peer_time("pydcce", call, 3)
 
 
 def with_summary(name, n, t):
@@ -50,8 +45,10 @@ def run():
     frame = panel(200, 100)
     for name, (code, kind) in PEERS.items():
         label, ours = f"{name}, N=200, T=100", our_time(name, frame)
-        yield row(label, ours, "plm", r_time(frame, code))
-        yield row(label, ours, "pydcce", pydcce_time(kind, frame))
+        factor = 10 if name == "MeanGroup" else 20
+        yield row(label, ours, "s", "plm", r_time(frame, code), faster=factor)
+        yield row(label, ours, "s", "pydcce", pydcce_time(kind, frame), faster=factor)
     for name in PEERS:
         seconds, megabytes = in_new_process(with_summary, name, 10_000, 100)
-        yield row(f"{name} and summary, N=10,000, T=100", seconds, megabytes=megabytes)
+        yield row(f"{name} and summary, N=10,000, T=100", seconds)
+        yield row("The same, peak of the process", megabytes, "MB", under=1000)

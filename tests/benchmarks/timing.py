@@ -1,11 +1,16 @@
 """Clocks and memory gauges for the benchmarks."""
 
+import importlib.util
+import io
 import multiprocessing
 import resource
 import shutil
 import subprocess
 import sys
 import time
+import tracemalloc
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 
 
 def best_time(function, repeats=5):
@@ -48,13 +53,42 @@ def r_time(frame, code, repeats=3):
     return float(done.stdout)
 
 
-def row(task, seconds, peer=None, peer_seconds=None, megabytes=None):
-    """One line of the benchmark table."""
+def peak_megabytes(function):
+    """The most memory that the call holds at once, NumPy's arrays included."""
+    tracemalloc.start()
+    try:
+        function()
+        return tracemalloc.get_traced_memory()[1] / 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def peer_time(package, call, repeats=1):
+    """The best time of `call(module)`, with its output silenced; None if it is not installed."""
+    if not importlib.util.find_spec(package.partition(".")[0]):
+        return None
+    quiet = io.StringIO()
+    with warnings.catch_warnings(), redirect_stdout(quiet), redirect_stderr(quiet):
+        warnings.simplefilter("ignore")
+        module = importlib.import_module(package)
+        return best_time(lambda: call(module), repeats)
+
+
+def row(task, ours, unit="s", beside="", theirs=None, *, faster=None, within=None, under=None):
+    """One line of the table, with its target: a ratio either way round, or a limit."""
+    ratio = theirs and (ours / theirs if within else theirs / ours)
+    if faster:
+        target, holds = f"{faster}x faster", ratio and ratio >= faster
+    elif within:
+        target, holds = f"within {within}x", ratio and ratio <= within
+    else:
+        target, holds = (f"under {under} {unit}", ours < under) if under else ("", "")
     return {
         "task": task,
-        "seconds": f"{seconds:.3g}",
-        "peak MB": f"{megabytes:.0f}" if megabytes else "",
-        "beside": peer or "",
-        "its seconds": f"{peer_seconds:.3g}" if peer_seconds else "",
-        "its time over ours": f"{peer_seconds / seconds:.3g}" if peer_seconds else "",
+        "ours": f"{ours:.3g} {unit}",
+        "beside": beside,
+        "theirs": f"{theirs:.3g} {unit}" if theirs else "not installed" if beside else "",
+        "ratio": f"{ratio:.3g}" if ratio else "",
+        "target": target,
+        "holds": {True: "yes", False: "NO"}.get(holds, ""),
     }

@@ -27,13 +27,12 @@ def seconds(name, n, t, repeats, options):
 def run():
     for (name, lags), code in PLM.items():
         label, options = f"{name}, lags={lags}, N=200, T=100", {"lags": lags}
-        yield row(label, seconds(name, 200, 100, 10, options), "plm", r_time(walks(200, 100), code))
+        ours, theirs = seconds(name, 200, 100, 10, options), r_time(walks(200, 100), code)
+        yield row(label, ours, "s", "plm", theirs, faster=20)
         if lags == "aic":
-            yield row(
-                "The same, first call", in_new_process(seconds, name, 200, 100, 1, options)[0]
-            )
+            first = in_new_process(seconds, name, 200, 100, 1, options)[0]
+            yield row("The same, first call", first, under=1)
     single = r_time(walks(20, 50), PLM["ips", 2], repeats=20)
     ours = seconds("ips", 20, 50, 3, {"lags": 2, "inference": "bootstrap"})
-    yield row(
-        "ips, 999 bootstrap draws, N=20, T=50", ours, "999 calls of plm", single and 999 * single
-    )
+    peer = "999 calls of plm", single and 999 * single
+    yield row("ips, 999 bootstrap draws, N=20, T=50", ours, "s", *peer, faster=100)

@@ -5,6 +5,7 @@ from unittest import mock
 
 import numpy as np
 
+from panelmue.distributions import nulls
 from panelmue.distributions.laws import Draws
 from panelmue.simulation import Batched, monte_carlo
 from panelmue.unitroot import runner
@@ -61,8 +62,9 @@ def pvalues(statistic, spans, inference=None, draws=39):
     def bootstrapped(data, rng):
         z = {name: data[name].to_numpy().reshape(1, len(spans), -1) for name in data}
         y = arranged(statistic, z)
-        null = statistic.evaluate(statistic.sampler(y, spans)(rng, draws), spans)
-        found = against(statistic.evaluate(y, spans), {key: Draws(null[key]) for key in tails})
+        rounds = nulls.rounds_of(statistic, spans, statistic.sampler(y, spans), rng, draws)
+        laws = dict(zip(tails, map(Draws, nulls.corrected(rounds).T), strict=True))
+        found = against(statistic.evaluate(y, spans), laws)
         return {key: argparse.Namespace(**fields) for key, fields in found.items()}
 
     return bootstrapped

@@ -12,8 +12,8 @@ from panelmue.simulation import monte_carlo
 from tests.studies.common import as_called, main, pvalues, rates, stream
 
 SHAPES = [(10, 50), (20, 100)]
-#: Bootstrap draws for each replication.
-DRAWS = 19
+#: Bootstrap draws for each replication; the second round's correction needs about this many.
+DRAWS = 99
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def rank_size(reps=1000):
     rows = []
     for drift, rank, (n, t) in itertools.product((0.5, 0.0), range(3), SHAPES):
         labels = {"drift": drift, "rank": rank, "shape": f"({n}, {t})"}
-        found = rank_cell(System(n, t, rank, drift), reps)
+        found = rank_cell(System(n, t, rank, drift), reps if t < 100 else reps // 2)
         power = rank_cell(System(n, t, rank + 1, drift), reps // 20, rank) if rank < 2 else None
         rows += [
             row | labels | {"power": power[i]["size"] if power else np.nan}
@@ -71,7 +71,7 @@ def rank_size(reps=1000):
     return pd.DataFrame(rows)
 
 
-def rank_variants(reps=500):
+def rank_variants(reps=400):
     """LR-bar at a true rank of one."""
     variants = {
         "simulated": ({"drift": 0.5}, {"inference": "simulated"}),
@@ -84,7 +84,7 @@ def rank_variants(reps=500):
         "common factor, removed": ({"drift": 0.5, "loadings": (1, 4)}, {"n_factors": 1}),
     }
     return pd.DataFrame(
-        rank_cell(System(n, t, 1, **design), reps, **options)[0]
+        rank_cell(System(n, t, 1, **design), reps if t < 100 else reps // 2, **options)[0]
         | {"test": name, "shape": f"({n}, {t})"}
         for name, (design, options) in variants.items()
         for n, t in SHAPES

@@ -39,7 +39,7 @@ def test_shortcuts_agree_with_simulating_whole_panels(function, late):
     y[:5, :late] = np.nan
     [(statistic, spans)] = as_called(getattr(unitroot, function), y.T)
     law = default_law(statistic, spans)["value"]
-    draws = nulls.draw_statistics(statistic, spans, None, Replications(2000, 1))[:, 0]
+    draws = nulls.draw_statistics(statistic, spans, Replications(2000, 1))[:, 0]
     assert kstest(law.score(draws), "norm").statistic < 0.045
 
 

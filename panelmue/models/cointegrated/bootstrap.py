@@ -1,13 +1,18 @@
 """The bootstrap of a cointegrating regression's t-ratios."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from panelmue.distributions.nulls import WORKSPACE
+from panelmue.distributions.resampling import Replications
 from panelmue.distributions.vector_sieve import VectorSieve
-from panelmue.models.cointegrated.estimators import Estimator
+from panelmue.models.cointegrated.estimators import Estimator, Fit
+from panelmue.models.cointegrated.factors import ContinuouslyUpdated
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.spans import Spans
+
+_PILOT = 99
 
 
 @dataclass(frozen=True)
@@ -25,27 +30,35 @@ class Bootstrap:
 
     @classmethod
     def build(
-        cls,
-        estimator: Estimator,
-        demean: bool,
-        z: Array,
-        spans: Spans,
-        trends: tuple[Array, Array] | None,
+        cls, estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans
     ) -> "Bootstrap":
-        """From packed regressors and errors (K + 1, N, T), and any loadings and common trends."""
-        sieve = VectorSieve.fit(z, spans, estimator.trend, len(z) - 1, "aic", 1)
-        if trends is None:
-            return cls(estimator, demean, sieve, None)
-        (loadings, factors), one = trends, spans.take(slice(1))
-        common = VectorSieve.fit(factors[:, None], one, estimator.trend, len(factors))
-        return cls(estimator, demean, sieve, (loadings, common))
+        """From packed regressors and deviations (K + 1, N, T), and the fit that left them.
+
+        Fitted deviations die out faster than true ones, so a pilot run corrects the VAR for that.
+        """
+        sieve, trends = VectorSieve.fit(z, spans, estimator.trend, len(z) - 1, "aic", 1), None
+        if isinstance(estimator, ContinuouslyUpdated):
+            assert fit.loadings is not None and fit.factors is not None
+            factors, one = fit.factors[0][:, None], spans.take(slice(1))
+            trends = fit.loadings[0], VectorSieve.fit(factors, one, estimator.trend, len(factors))
+        first = cls(estimator, demean, sieve, trends)
+        pilot = Replications(_PILOT, 0).run(first._refitted, WORKSPACE * z.size)
+        return replace(first, sieve=sieve.less_bias(pilot.mean(axis=0)))
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
+        fit = self.estimator(self._panels(rng, reps), self.sieve.spans)
+        return np.stack([fit.params, fit.params / np.sqrt(diagonal(fit.cov))], axis=1)
+
+    def _refitted(self, rng: np.random.Generator, reps: int) -> Array:
+        z, spans = self._panels(rng, reps), self.sieve.spans
+        z[:, -1] = self.estimator.deviations(self.estimator(z, spans), z, spans)
+        return self.sieve.refitted(z)
+
+    def _panels(self, rng: np.random.Generator, reps: int) -> Array:
         # One seed for both sieves makes them draw the same periods.
         seed, spans = rng.integers(2**63), self.sieve.spans
         z = self.sieve(np.random.default_rng(seed), reps)
         if self.trends is not None:
             loadings, common = self.trends
             z[:, -1] += loadings @ common(np.random.default_rng(seed), reps)[:, :, 0]
-        fit = self.estimator(spans.pack(spans.demean(z) if self.demean else z), spans)
-        return np.stack([fit.params, fit.params / np.sqrt(diagonal(fit.cov))], axis=1)
+        return spans.pack(spans.demean(z) if self.demean else z)

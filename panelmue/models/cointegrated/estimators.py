@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from panelmue.numerics.adf import default_max_lags
+from panelmue.numerics.adf import default_max_lags, detrended
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend
 from panelmue.numerics.cointegrating import (
     Dynamic,
@@ -19,7 +19,7 @@ from panelmue.numerics.cointegrating import (
 from panelmue.numerics.least_squares import scaled_inverse
 from panelmue.numerics.long_run import LongRun
 from panelmue.numerics.spans import Spans
-from panelmue.numerics.sur import System
+from panelmue.numerics.sur import System, entity_resid
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,20 @@ class Estimator:
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         raise NotImplementedError
+
+    def slopes(self, fit: Fit) -> Array:
+        """The slopes (B, N or 1, K) that define each entity's long run."""
+        return fit.params[:, None] if fit.own is None else fit.own[0]
+
+    def less_trends(self, fit: Fit, z: Array) -> Array:
+        """The variables, with any common stochastic trends taken out of y."""
+        return z
+
+    def deviations(self, fit: Fit, z: Array, spans: Spans) -> Array:
+        """Packed deviations (B, N, T) from the fitted long run."""
+        return entity_resid(
+            detrended(self.less_trends(fit, z), spans, self.trend), self.slopes(fit)
+        )
 
     def shortest(self, n_regressors: int) -> int:
         """The fewest periods that an entity can have."""

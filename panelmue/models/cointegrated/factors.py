@@ -76,6 +76,10 @@ class ContinuouslyUpdated(_WithFactors):
 
     maxiter: int = 200
 
+    def less_trends(self, fit: Fit, z: Array) -> Array:
+        assert fit.loadings is not None and fit.factors is not None
+        return np.concatenate([z[:, :-1], z[:, -1:] - (fit.loadings @ fit.factors)[:, None]], 1)
+
     def _settle(self, z: Array, spans: Spans, corrected: bool, start: Array) -> tuple[Array, Mask]:
         def step(params: Array, z: Array) -> Array:
             return params + self._equations(z, spans, params, corrected).solve("pooled")[0]

@@ -11,12 +11,9 @@ from panelmue.distributions.nulls import BOOTSTRAP_REPS, WORKSPACE
 from panelmue.distributions.resampling import Replications, entropy_of
 from panelmue.models.cointegrated.bootstrap import Bootstrap
 from panelmue.models.cointegrated.estimators import Estimator, SeeminglyUnrelated
-from panelmue.models.cointegrated.factors import ContinuouslyUpdated
 from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
 from panelmue.models.cointegrated.settings import OPTIONS, Method, estimator_for, settle_sur
 from panelmue.models.model import PanelModel
-from panelmue.numerics.adf import detrended
-from panelmue.numerics.sur import entity_resid
 
 
 class PanelCointegration(PanelModel):
@@ -84,25 +81,20 @@ class PanelCointegration(PanelModel):
         z = spans.pack(spans.demean(z) if self.time_effects else z)[None]
         if isinstance(estimator, SeeminglyUnrelated):
             estimator = settle_sur(estimator, z, spans, given.get("system"))
-        fit, trends = estimator(z, spans), None
-        if isinstance(estimator, ContinuouslyUpdated):
-            assert fit.loadings is not None and fit.factors is not None
-            trends = fit.loadings[0], fit.factors[0]
-            z[0, -1] -= trends[0] @ trends[1]
-        own = fit.own or estimator.for_entities()(z, spans).own
+        fit = estimator(z, spans)
+        own = fit.own or estimator.for_entities()(estimator.less_trends(fit, z), spans).own
         assert own is not None
-        slopes = own[0][0] if estimator.pooling == "group" else fit.params.repeat(len(spans), 0)
-        z[0, -1] = entity_resid(detrended(z[0], spans, self.trend), slopes)
+        z[:, -1] = estimator.deviations(fit, z, spans)
         resid, draws, cov = np.zeros(sample.rows.shape), None, fit.cov[0]
         resid[:, sample._selection.window] = spans.unpack(z[0, -1])
         if given.get("inference") == "bootstrap":
-            task = Bootstrap.build(estimator, self.time_effects, z[0], spans, trends)
+            task = Bootstrap.build(estimator, self.time_effects, fit, z[0], spans)
             errors, draws = _replications(given).run(task, WORKSPACE * z.size).swapaxes(0, 1)
             cov = errors.T @ errors / len(errors)
         return LongRunEstimate(
             params=fit.params[0],
             cov=cov,
-            entity_params=slopes,
+            entity_params=estimator.slopes(fit)[0] * np.ones((len(spans), 1)),
             resid=resid,
             method=estimator.name,
             converged=bool(np.all(fit.converged)),
