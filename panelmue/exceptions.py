@@ -10,6 +10,10 @@ class PanelDataError(ValueError):
     """The data cannot be read, or cannot support the method that was asked for."""
 
 
+class UnbalancedError(PanelDataError):
+    """The method needs every entity to have the same periods."""
+
+
 class PanelWarning(UserWarning):
     """Base of every warning that the library issues."""
 

@@ -56,9 +56,13 @@ class _PartialSums(Standardized):
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
         # The statistic does not depend on the slopes, so the errors can stand in for y.
-        z = spans.pack(y[0]).copy()
-        z[-1] = residuals(detrended(z, spans, self.trend))
-        return VectorSieve.fit(z, spans, self.trend, self.n_regressors, fewest=1)
+        def with_errors(y: Array) -> Array:
+            z = spans.pack(y).copy()
+            z[:, -1] = residuals(detrended(z, spans, self.trend))
+            return z
+
+        sieve = VectorSieve.fit(with_errors(y)[0], spans, self.trend, self.n_regressors, fewest=1)
+        return sieve.less_bias(lambda rng, reps: with_errors(sieve(rng, reps)))
 
     def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
         z = rng.standard_normal((reps, self.width, len(spans), int(spans.length.max())))

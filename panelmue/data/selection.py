@@ -10,7 +10,7 @@ import pandas as pd
 
 from panelmue._options import check_choice, first_few
 from panelmue.data.panel import Panel, long_index
-from panelmue.exceptions import DroppedEntityWarning, PanelDataError, warn
+from panelmue.exceptions import DroppedEntityWarning, PanelDataError, UnbalancedError, warn
 from panelmue.numerics.arrays import Array, Mask, first_true, last_true, longest_run, sum_squares
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.spans import Spans
@@ -57,8 +57,9 @@ class Selection:
 
     @property
     def losses(self) -> dict[str, int]:
-        """Counts of rows not used, under the labels that summaries give them."""
-        return {"Rows with NaN": int(self.panel.missing.sum()), "Rows trimmed": self.n_trimmed}
+        """Any rows not used, counted under the labels that summaries give them."""
+        counts = {"Rows with NaN": int(self.panel.missing.sum()), "Rows trimmed": self.n_trimmed}
+        return {name: count for name, count in counts.items() if count}
 
     @property
     def entities(self) -> pd.Index:
@@ -138,7 +139,7 @@ class Selection:
     def require_balanced(self, method: str) -> None:
         """Refuse entities that cover different periods."""
         if (holes := self.kept[:, None] & self.rows.any(axis=0) & ~self.rows).any():
-            raise PanelDataError(
+            raise UnbalancedError(
                 f"{method} needs a common sample, but there are no data at "
                 f"{self.panel.where(holes)}. Pass balance='periods' to keep the periods that all "
                 "entities have, or balance='entities' to keep the entities that have them all."

@@ -1,6 +1,6 @@
 """Choosing the number of common factors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
@@ -17,7 +17,7 @@ from panelmue.numerics.arrays import N_TERMS, Trend, ratio, sum_squares
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factor_count import FactorCriterion
 from panelmue.report.outcomes import Printable, dropped_note
-from panelmue.report.text import Block, summarize
+from panelmue.report.text import Block, facts_block, summarize
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -41,6 +41,8 @@ class FactorSelection(Printable):
         The share of the variance that each principal component explains.
     dropped_entities : dict
         The reason for leaving out each entity that was.
+    settings : dict
+        Counts that the summary shows.
     """
 
     n_factors: int
@@ -49,6 +51,7 @@ class FactorSelection(Printable):
     criteria: pd.DataFrame
     shares: pd.Series
     dropped_entities: dict[Any, str]
+    settings: dict[str, object] = field(default_factory=dict)
 
     def summary(self) -> "Summary":
         """The criteria as a table, with each one's choice in the last row."""
@@ -57,8 +60,11 @@ class FactorSelection(Printable):
         notes = [f"{self.criterion} chooses {self.n_factors}. The ratios er and gr are maximized."]
         if self.n_factors == self.criteria.index[-1]:
             notes.append("That is the most allowed, which often means that the panel is too small.")
-        block = Block(rows, ("factors", *self.criteria), "Number of Factors")
-        return summarize([block], [*notes, *dropped_note(self.dropped_entities)])
+        head = facts_block("Number of Factors", list(self.settings.items()))
+        return summarize(
+            [head, Block(rows, ("factors", *self.criteria))],
+            [*notes, *dropped_note(self.dropped_entities)],
+        )
 
 
 @lists_options
@@ -135,4 +141,5 @@ def select_factors(
         criteria=pd.DataFrame(criteria).rename_axis("factors"),
         shares=pd.Series(values[:most] / values.sum(), range(1, most + 1)),
         dropped_entities=dict(selection.dropped),
+        settings={"Entities": len(x), "Periods": x.shape[1], **selection.losses},
     )

@@ -56,10 +56,17 @@ def distribute(
     else:
         joblib = import_extra("joblib", "parallel")
         pool = joblib.Parallel(n_jobs=n_jobs, return_as="generator")
-        results = pool(joblib.delayed(task)(*job) for job in jobs)
+        # Dask's backend hashes the function, and waits for ever if it cannot; a partial can.
+        results = pool(joblib.delayed(partial(task))(*job) for job in jobs)
     if progress:
         results = import_extra("tqdm.auto", "parallel").tqdm(results, total=len(jobs), unit="chunk")
     return results
+
+
+def chunks(reps: int, cells: int) -> list[int]:
+    """The sizes of the batches in which to draw replications that each work on `cells` values."""
+    size = max(CHUNK_CELLS // cells, 1)
+    return [min(size, reps - at) for at in range(0, reps, size)]
 
 
 def _seeded(task: Task, entropy: int, chunk: int, reps: int) -> Array:
@@ -85,7 +92,8 @@ class Replications:
         Chunks depend on `cells` alone and each has its own seed. Memory is therefore flat in
         `reps`, and a second run sees the same random numbers.
         """
-        size = max(CHUNK_CELLS // cells, 1)
-        jobs = list(enumerate(min(size, self.reps - at) for at in range(0, self.reps, size)))
-        seeded = partial(_seeded, task, self.entropy)
+        jobs, seeded = (
+            list(enumerate(chunks(self.reps, cells))),
+            partial(_seeded, task, self.entropy),
+        )
         return np.concatenate(list(distribute(seeded, jobs, self.n_jobs, self.progress)))

@@ -4,12 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from panelmue.distributions.nulls import WORKSPACE
+from panelmue.distributions.resampling import Task, chunks
 from panelmue.distributions.sieve import BURN_IN, LARGEST_ROOT, draw_periods
 from panelmue.numerics import vector
 from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import Array, Integers, Trend, diagonal, gram
 from panelmue.numerics.lag_regression import Criterion, LagRegression
 from panelmue.numerics.spans import Spans
+
+_PILOT = 25
 
 
 def drift_share(squared_ratios: Array, periods: int) -> Array:
@@ -77,13 +81,18 @@ class VectorSieve:
         resid = inner.centred(resid.swapaxes(0, 1))
         return cls(coefficients, resid, path[:integrated], spans, lags)
 
-    def refitted(self, z: Array) -> Array:
-        """The coefficients of the same VARs in packed draws (B, V, N, T)."""
-        regression = _autoregression(z, self.spans, len(self.path), self.lags)[0]
-        return regression.solve(regression.choose(None))[0]
+    def less_bias(self, pilot: Task) -> "VectorSieve":
+        """Take off the mean error of the same VARs, refitted to a pilot run (Kilian 1998).
 
-    def less_bias(self, mean: Array) -> "VectorSieve":
-        """Take off the bias that the `mean` of refitted coefficients shows."""
+        `pilot` draws packed panels from this sieve, and estimates their stationary variables as
+        the data's were. Fitted deviations die out faster than true ones.
+        """
+        rng, mean = np.random.default_rng(0), np.zeros_like(self.coefficients)
+        for count in chunks(_PILOT, WORKSPACE * self.resid.size):
+            regression = _autoregression(pilot(rng, count), self.spans, len(self.path), self.lags)[
+                0
+            ]
+            mean += regression.solve(regression.choose(None))[0].sum(axis=0) / _PILOT
         corrected = vector.shrink_roots(2 * self.coefficients - mean, LARGEST_ROOT)
         return replace(self, coefficients=corrected)
 

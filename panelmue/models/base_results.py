@@ -165,7 +165,7 @@ class BaseResults(Printable):
             ("Entities", self.n_entities),
             ("Periods", f"{calendar.name(window.start)} to {calendar.name(window.stop - 1)}"),
             ("Rows per entity", span_of(selection.rows[selection.kept].sum(axis=1))),
-            *((name, count) for name, count in selection.losses.items() if count),
+            *selection.losses.items(),
             *self._dependence_facts(),
         ]
 

@@ -1,9 +1,11 @@
 """Checks on the options of `fit` that several models share."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, get_args
+from typing import Any, TypedDict, get_args
 
 from panelmue._options import check_choice, check_count, check_flag
+from panelmue.distributions.nulls import BOOTSTRAP_REPS
+from panelmue.distributions.resampling import RandomSource, Replications, entropy_of
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
 
@@ -31,3 +33,28 @@ def check_shared(method: str, options: Mapping[str, Any], takes: Collection[str]
     for name in options:
         if name in COVARIANCE[1:] and kind != "factor":
             raise ValueError(f"{name} needs error_cov='factor'; got error_cov={kind!r}.")
+
+
+class Resampling(TypedDict, total=False):
+    """The keywords of a bootstrap."""
+
+    reps: int
+    rng: RandomSource
+    n_jobs: int
+    progress: bool
+
+
+def replications_from(given: Mapping[str, Any], reps: int = BOOTSTRAP_REPS) -> Replications:
+    """What those keywords ask for; `reps` is the default number."""
+    workers = given.get("n_jobs", 1), given.get("progress", False)
+    return Replications(given.get("reps", reps), entropy_of(given.get("rng")), *workers)
+
+
+def bootstrap_replications(inference: str, given: Mapping[str, Any]) -> Replications | None:
+    """The same, or None for asymptotic inference, which takes none of the keywords."""
+    check_choice("inference", inference, ("asymptotic", "bootstrap"))
+    if inference == "bootstrap":
+        return replications_from(given)
+    if extra := [name for name in Resampling.__annotations__ if name in given]:
+        raise ValueError(f"{extra[0]} needs inference='bootstrap'.")
+    return None

@@ -1,7 +1,6 @@
 """What the results of systems of equations share."""
 
 from collections.abc import Hashable, Sequence
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -9,24 +8,16 @@ from scipy.special import ndtri
 
 from panelmue._options import check_alpha, check_choice, check_keywords, lists_options
 from panelmue.data.panel import long_index
-from panelmue.distributions.resampling import RandomSource, Replications, Task, entropy_of
+from panelmue.distributions.resampling import Task
 from panelmue.exceptions import PanelDataError
 from panelmue.models.base_results import BaseResults
 from panelmue.models.dynamic import COLUMNS
+from panelmue.models.fit_options import Resampling, replications_from
 from panelmue.numerics.arrays import Array
 from panelmue.report.dependence import cd_test
 from panelmue.report.outcomes import PanelTestResult
 
 _BAND_REPS = 499
-
-
-class Bands(TypedDict, total=False):
-    """The keywords of a bootstrap band."""
-
-    reps: int
-    rng: RandomSource
-    n_jobs: int
-    progress: bool
 
 
 class SystemResults(BaseResults):
@@ -52,6 +43,10 @@ class SystemResults(BaseResults):
     def predict(self) -> pd.DataFrame:
         """The fitted values; `forecast` goes past the sample."""
         return self.fittedvalues
+
+    def _label(self, names: list[str]) -> None:
+        """Name the coefficients; statsmodels' tables look for those names on the model."""
+        self._names = self.model.exog_names = names  # type: ignore[attr-defined]
 
     @lists_options
     def test_dependence(self, variable: str | None = None) -> PanelTestResult:
@@ -95,15 +90,14 @@ def by_step(
 
 
 def with_bands(
-    estimate: Array, index: pd.Index, task: Task, cells: int, alpha: float, options: Bands
+    estimate: Array, index: pd.Index, task: Task, cells: int, alpha: float, options: Resampling
 ) -> pd.DataFrame:
     """An estimate beside the percentiles of its bootstrap draws, unless ``reps`` is zero."""
     check_alpha(alpha)
-    check_keywords("The bootstrap", options, Bands.__annotations__)
+    check_keywords("The bootstrap", options, Resampling.__annotations__)
     if (reps := options.get("reps", _BAND_REPS)) == 0:
         return pd.DataFrame({"estimate": estimate.ravel()}, index)
-    workers = options.get("n_jobs", 1), options.get("progress", False)
-    draws = Replications(reps, entropy_of(options.get("rng")), *workers).run(task, cells)
+    draws = replications_from(options, reps).run(task, cells)
     bounds = np.quantile(draws.reshape(reps, -1), [alpha / 2, 1 - alpha / 2], 0, method="weibull")
     return pd.DataFrame(np.column_stack([estimate.ravel(), *bounds]), index, COLUMNS)
 

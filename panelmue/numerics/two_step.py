@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, Integers
+from panelmue.numerics.arrays import Array, Integers, times
 from panelmue.numerics.johansen import ReducedRank, normalized
 from panelmue.numerics.least_squares import scaled_inverse
 from panelmue.numerics.spans import Spans
@@ -60,27 +60,31 @@ class SecondStep:
         ).mT
 
     def covariance(self, params: Array, dof: Integers) -> Array:
-        """Of the least-squares `params` of one panel, row by row, for independent entities."""
-        resid, inverse = self.resid(params), self._inverse()
-        noise = resid @ resid.mT / dof[:, None, None]
+        """Of the least-squares `params` (B, rank, K), row by row, for independent entities."""
+        resid, inverse = self.resid(params), self._inverse()[:, None]
+        noise = resid @ resid.mT / dof[..., None, None]
         spread = inverse @ self.free @ self.free.mT @ inverse
-        return np.einsum("nab,nkl->akbl", noise, spread).reshape(params.size, -1)
+        return np.einsum("znab,znkl->zakbl", noise, spread).reshape(len(params), params[0].size, -1)
 
     def period_covariance(self, params: Array, spans: Spans) -> Array:
         """The same under any dependence within a period, for series that lie in `spans`."""
-        scores = np.einsum("nat,nkt->aknt", self.resid(params), self._inverse() @ self.free)
-        scores = spans.unpack(scores).sum(axis=-2).reshape(params.size, -1)
-        return scores @ scores.T
+        free = self._inverse()[:, None] @ self.free
+        scores = spans.unpack(np.einsum("znat,znkt->zaknt", self.resid(params), free)).sum(axis=-2)
+        scores = scores.reshape(len(params), params[0].size, -1)
+        return scores @ scores.mT
 
     def generalized(self, weights: Array) -> tuple[Array, Array]:
-        """GLS on one balanced panel, for the inverse covariance of all its N rank errors."""
-        n_entities, rank, _ = self.target.shape
-        weights = weights.reshape(n_entities, rank, n_entities, rank)
-        products = np.tensordot(self.free, self.free, axes=(2, 2))
-        information = np.einsum("iajb,ikjl->akbl", weights, products)
-        right = np.einsum("ikt,iat->ak", self.free, np.tensordot(weights, self.target, axes=2))
-        cov = scaled_inverse(information.reshape(right.size, -1))
-        return (cov @ right.ravel()).reshape(right.shape), cov
+        """GLS on balanced panels, for the inverse covariance of all their N rank errors."""
+        batch, n_entities, _, periods = self.target.shape
+        weighted = (weights @ self.target.reshape(batch, -1, periods)).reshape(self.target.shape)
+        right, free = (weighted @ self.free.mT).sum(axis=1), self.free.reshape(batch, -1, periods)
+        weights, products = (
+            each.reshape(batch, n_entities, len(each[0]) // n_entities, n_entities, -1)
+            for each in (weights, free @ free.mT)
+        )
+        information = np.einsum("ziajb,zikjl->zakbl", weights, products)
+        cov = scaled_inverse(information.reshape(batch, right[0].size, -1))
+        return times(cov, right.reshape(batch, -1)).reshape(right.shape), cov
 
     def _inverse(self) -> Array:
         return scaled_inverse((self.free @ self.free.mT).sum(axis=-3))

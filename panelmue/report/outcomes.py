@@ -171,5 +171,5 @@ def outcome(
 
 def selection_reported(result: Result, selection: Selection) -> Result:
     """The result with a record of the rows and entities that were left out."""
-    settings = result.settings | {name: count for name, count in selection.losses.items() if count}
+    settings = result.settings | selection.losses
     return replace(result, dropped_entities=dict(selection.dropped), settings=settings)

@@ -1,5 +1,6 @@
 """Running a Monte Carlo study."""
 
+import threading
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -25,6 +26,8 @@ from panelmue.simulation.results import HYPOTHESES, MonteCarloResults
 _FIELDS = (*ESTIMATE, "truth", *TEST)
 # Replications in one job: few enough to share out, unless every estimator takes them at once.
 _CHUNK, _BATCHED_CHUNK = 10, 200
+# A process has one record of warnings, so a backend's threads must take turns with it.
+_WARNINGS = threading.RLock()
 
 
 @dataclass
@@ -72,7 +75,7 @@ class _Study:
     def __call__(self, hypothesis: int, span: range) -> _Log:
         (data, truths), log = self.draw(hypothesis, span), _Log()
         for name, estimator in self.estimators.items():
-            with warnings.catch_warnings(record=True) as caught:
+            with _WARNINGS, warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 found = list(self._apply(estimator, data, hypothesis, span))
             log.warned.update((name, f"{w.category.__name__}: {w.message}") for w in caught)

@@ -74,9 +74,8 @@ class StationaryEntities(PanelTestResult):
             for row in table.itertuples()
         ]
         headers = ("", "ADF t", "lags", "p-value", "adjusted", "stationary")
-        return summarize(
-            [facts_block(self.name, self._facts()), Block(rows, headers)], self._notes()
-        )
+        notes = [*self._notes(), f"Null: {self.null}. Alternative: {self.alternative}."]
+        return summarize([facts_block(self.name, self._facts()), Block(rows, headers)], notes)
 
 
 def step_down(t: Array, draws: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from panelmue.exceptions import DroppedEntityWarning, PanelDataError
+from panelmue.exceptions import DroppedEntityWarning, PanelDataError, UnbalancedError
 from panelmue.numerics.adf import adf_regression
 from panelmue.report.dependence import cd_test
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult, selection_reported
@@ -108,9 +108,10 @@ def _run_group(
                 # The summary lists any entity that one test alone leaves out.
                 warnings.simplefilter("ignore", DroppedEntityWarning)
                 result = test(sample)
+        except UnbalancedError:
+            absent[name] = "they need a balanced panel; see balance=."
         except PanelDataError as error:
-            balance = "needs a common sample" in str(error)
-            absent[name] = "they need a balanced panel; see balance=." if balance else str(error)
+            absent[name] = str(error)
         else:
             found |= {f"{name}_{key}": result[key] for key in keys} if keys else {name: result}
     return found, absent

@@ -21,7 +21,7 @@ TESTS = {
     "mccoskey_kao": (VARIED, (0, 0.4), 1.0),
     "westerlund_cusum": (VARIED, (0, 0.4), 1.0),
 }
-SIMULATED, BOOTSTRAPPED = list(TESTS)[:4], list(TESTS)[4:]
+SIMULATED = list(TESTS)[:4]
 
 
 def cell(name, n, t, count, reps, trend="c", inference=None, power=True, **design):
@@ -46,8 +46,12 @@ def simulated(reps=4000):
     return table(SIMULATED, reps)
 
 
-def bootstrapped(reps=2000):
-    return table(BOOTSTRAPPED, reps)
+def error_correction(reps=2000):
+    return table(["westerlund_ecm"], reps)
+
+
+def null_of_cointegration(reps=2000):
+    return table(list(TESTS)[5:], reps)
 
 
 def trends(reps=2000):
@@ -61,4 +65,5 @@ def common_factor(reps=2000):
 
 
 if __name__ == "__main__":
-    main({each.__name__: each for each in (simulated, bootstrapped, trends, common_factor)})
+    studies = (simulated, error_correction, null_of_cointegration, trends, common_factor)
+    main({each.__name__: each for each in studies})

@@ -91,24 +91,26 @@ def rank_variants(reps=400):
     )
 
 
-def two_step(reps=500):
-    def fit(data, rank, **options):
-        return pm.PanelVECM(data, coint_rank=rank).fit(**options)
+def two_step(reps=400):
+    def fit(data, rng, rank, **options):
+        draws = {"reps": 99, "rng": rng} if "inference" in options else {}
+        return pm.PanelVECM(data, coint_rank=rank).fit(**options, **draws)
 
     fits = {
         "two_step": {},
         "iterated": {"iterate": True},
-        "robust": {"cov_type": "robust"},
         "two_step_sur": {"method": "two_step_sur"},
-        "factor SUR": {"method": "two_step_sur", "error_cov": "factor"},
     }
+    fits |= {f"{k}, bootstrap": each | {"inference": "bootstrap"} for k, each in fits.items()}
     tables = []
     for rank, loadings, (n, t) in itertools.product((1, 2), ((0, 0), (1, 4)), SHAPES):
         dgp, term = System(n, t, rank, loadings=loadings), "z3" if rank == 1 else "ec1.z3"
         estimators = {name: partial(fit, rank=rank, **options) for name, options in fits.items()}
         if rank == 1 or loadings == (0, 0):
             found = monte_carlo(dgp, estimators, reps=reps, truth={term: -1}, rng=stream(dgp))
-            table = found.estimates.xs(term, level="term")[["bias", "rmse", "cover"]].reset_index()
+            table = found.estimates.xs(term, level="term")[
+                ["median_bias", "rmse", "cover"]
+            ].reset_index()
             tables.append(table.assign(rank=rank, factor=loadings != (0, 0), N=n, T=t))
     return pd.concat(tables)
 

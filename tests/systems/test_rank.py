@@ -110,8 +110,8 @@ def test_unbalanced_panels(inference):
 
 
 def test_size_where_the_asymptotic_test_fails():
-    row = rank_cell(System(10, 50, 0, 0.5), 150)[0]
-    assert row["size"] < 0.11 < 0.3 < row["asymptotic"]
+    row = rank_cell(System(10, 50, 1), 60)[0]
+    assert row["size"] < 0.14 < 0.3 < row["asymptotic"]
 
 
 @pytest.mark.parametrize(

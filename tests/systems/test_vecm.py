@@ -121,3 +121,17 @@ def test_bands_hold_the_true_mean_response():
 def test_bad_options(options, fit, message):
     with pytest.raises(ValueError, match=message):
         pm.PanelVECM(System(30, 30, 1).frame(), **options).fit(**fit)
+
+
+@pytest.mark.parametrize("method", ["two_step", "two_step_sur"])
+def test_the_bootstrap_widens_the_intervals_of_a_short_panel(method):
+    model = pm.PanelVECM(System(8, 40, 1).frame())
+    plain, resampled = model.fit(method), model.fit(method, inference="bootstrap", reps=199)
+    np.testing.assert_array_equal(resampled.params, plain.params)
+    assert (np.diff(resampled.conf_int()) > np.diff(plain.conf_int())).all()
+    bound = resampled.conf_int(0.1).loc["z3", 0]
+    assert resampled.t_test(f"z3 = {bound}").pvalue == pytest.approx(0.1, abs=0.011)
+    assert "too narrow" in " ".join(str(plain).split())
+    assert "too narrow" not in " ".join(str(resampled).split())
+    with pytest.raises(ValueError, match="reps needs inference='bootstrap'"):
+        model.fit(method, reps=199)

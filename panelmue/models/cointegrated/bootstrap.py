@@ -4,15 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from panelmue.distributions.nulls import WORKSPACE
-from panelmue.distributions.resampling import Replications
 from panelmue.distributions.vector_sieve import VectorSieve
 from panelmue.models.cointegrated.estimators import Estimator, Fit
 from panelmue.models.cointegrated.factors import ContinuouslyUpdated
-from panelmue.numerics.arrays import Array, diagonal
+from panelmue.models.slopes import errors_and_ratios
+from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
-
-_PILOT = 99
 
 
 @dataclass(frozen=True)
@@ -32,27 +29,23 @@ class Bootstrap:
     def build(
         cls, estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans
     ) -> "Bootstrap":
-        """From packed regressors and deviations (K + 1, N, T), and the fit that left them.
-
-        Fitted deviations die out faster than true ones, so a pilot run corrects the VAR for that.
-        """
+        """From packed regressors and deviations (K + 1, N, T), and the fit that left them."""
         sieve, trends = VectorSieve.fit(z, spans, estimator.trend, len(z) - 1, "aic", 1), None
         if isinstance(estimator, ContinuouslyUpdated):
             assert fit.loadings is not None and fit.factors is not None
             factors, one = fit.factors[0][:, None], spans.take(slice(1))
             trends = fit.loadings[0], VectorSieve.fit(factors, one, estimator.trend, len(factors))
         first = cls(estimator, demean, sieve, trends)
-        pilot = Replications(_PILOT, 0).run(first._refitted, WORKSPACE * z.size)
-        return replace(first, sieve=sieve.less_bias(pilot.mean(axis=0)))
+        return replace(first, sieve=sieve.less_bias(first._pilot))
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         fit = self.estimator(self._panels(rng, reps), self.sieve.spans)
-        return np.stack([fit.params, fit.params / np.sqrt(diagonal(fit.cov))], axis=1)
+        return errors_and_ratios(fit.params, fit.cov)
 
-    def _refitted(self, rng: np.random.Generator, reps: int) -> Array:
+    def _pilot(self, rng: np.random.Generator, reps: int) -> Array:
         z, spans = self._panels(rng, reps), self.sieve.spans
         z[:, -1] = self.estimator.deviations(self.estimator(z, spans), z, spans)
-        return self.sieve.refitted(z)
+        return z
 
     def _panels(self, rng: np.random.Generator, reps: int) -> Array:
         # One seed for both sieves makes them draw the same periods.

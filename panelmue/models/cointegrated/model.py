@@ -1,19 +1,19 @@
 """The `PanelCointegration` model."""
 
-from collections.abc import Mapping
 from typing import Any, cast
 
 import numpy as np
 
 from panelmue._options import check_keywords
 from panelmue.data.sample import Sample
-from panelmue.distributions.nulls import BOOTSTRAP_REPS, WORKSPACE
-from panelmue.distributions.resampling import Replications, entropy_of
+from panelmue.distributions.nulls import WORKSPACE
 from panelmue.models.cointegrated.bootstrap import Bootstrap
 from panelmue.models.cointegrated.estimators import Estimator, SeeminglyUnrelated
 from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
 from panelmue.models.cointegrated.settings import OPTIONS, Method, estimator_for, settle_sur
+from panelmue.models.fit_options import bootstrap_replications
 from panelmue.models.model import PanelModel
+from panelmue.models.slopes import Slopes
 
 
 class PanelCointegration(PanelModel):
@@ -76,6 +76,7 @@ class PanelCointegration(PanelModel):
         check_keywords(f"{type(self).__name__}.fit", options, ("method", *OPTIONS))
         given = {name: value for name, value in options.items() if value is not None}
         estimator = estimator_for(method, given, sample)
+        replications = bootstrap_replications(given.get("inference", "asymptotic"), given)
         sample = _usable(sample, estimator, method)
         z, spans = sample._selection.unbroken(sample._stack)
         z = spans.pack(spans.demean(z) if self.time_effects else z)[None]
@@ -85,15 +86,15 @@ class PanelCointegration(PanelModel):
         own = fit.own or estimator.for_entities()(estimator.less_trends(fit, z), spans).own
         assert own is not None
         z[:, -1] = estimator.deviations(fit, z, spans)
-        resid, draws, cov = np.zeros(sample.rows.shape), None, fit.cov[0]
+        resid, draws = np.zeros(sample.rows.shape), None
         resid[:, sample._selection.window] = spans.unpack(z[0, -1])
-        if given.get("inference") == "bootstrap":
+        if replications:
             task = Bootstrap.build(estimator, self.time_effects, fit, z[0], spans)
-            errors, draws = _replications(given).run(task, WORKSPACE * z.size).swapaxes(0, 1)
-            cov = errors.T @ errors / len(errors)
+            draws = replications.run(task, WORKSPACE * z.size)
+        slopes = Slopes(fit.params[0], fit.cov[0], draws)
         return LongRunEstimate(
-            params=fit.params[0],
-            cov=cov,
+            params=slopes.params,
+            cov=slopes.cov,
             entity_params=estimator.slopes(fit)[0] * np.ones((len(spans), 1)),
             resid=resid,
             method=estimator.name,
@@ -103,7 +104,7 @@ class PanelCointegration(PanelModel):
             estimator=estimator,
             fit=fit,
             own=(own[0][0], own[1][0]),
-            draws=draws,
+            slopes=slopes,
         )
 
 
@@ -115,8 +116,3 @@ def _usable(sample: Sample, estimator: Estimator, method: str) -> Sample:
         sample._selection.require_balanced(f"method={method!r}")
         sample._selection.require_entities(getattr(estimator, "n_factors", 0) + 2)
     return sample
-
-
-def _replications(given: Mapping[str, Any]) -> Replications:
-    workers = {name: given[name] for name in ("n_jobs", "progress") if name in given}
-    return Replications(given.get("reps", BOOTSTRAP_REPS), entropy_of(given.get("rng")), **workers)

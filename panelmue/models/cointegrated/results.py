@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from panelmue._options import check_flag
-from panelmue.distributions.inversion import Invertible, Studentized
-from panelmue.distributions.laws import Draws
+from panelmue.distributions.inversion import Invertible
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
@@ -20,6 +19,7 @@ from panelmue.models.cointegrated.estimators import Estimator, Fit
 from panelmue.models.cointegrated.factors import ContinuouslyUpdated
 from panelmue.models.estimate import Estimate
 from panelmue.models.results import PanelResults
+from panelmue.models.slopes import Slopes
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 from panelmue.report.text import Block, bound_headers, number, span_of
@@ -30,15 +30,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LongRunEstimate(Estimate):
-    """`entity_params` holds the slopes behind the residuals, and `own` each entity's estimates.
-
-    `draws` (reps, K) are bootstrap t-ratios.
-    """
+    """`entity_params` holds the slopes behind the residuals, and `own` each entity's own."""
 
     estimator: Estimator
     fit: Fit
     own: tuple[Array, Array]
-    draws: Array | None
+    slopes: Slopes
 
 
 class PanelCointegrationResults(PanelResults):
@@ -148,13 +145,7 @@ class PanelCointegrationResults(PanelResults):
 
     @cached_property
     def _inversions(self) -> Mapping[tuple[int, ...], Invertible]:
-        if (draws := self._estimate.draws) is None:
-            return {}
-        errors = np.sqrt(diagonal(self._estimate.fit.cov[0]))
-        return {
-            (k,): Studentized(float(self._params[k]), float(errors[k]), Draws(draws[:, k]))
-            for k in range(len(errors))
-        }
+        return self._estimate.slopes.inversions()
 
     def _components(self) -> tuple[Array, Array]:
         fit = self._estimate.fit
@@ -167,8 +158,7 @@ class PanelCointegrationResults(PanelResults):
         facts, estimate = super()._settings(), self._estimate
         if estimate.fit.orders is not None:
             facts |= {name.title(): span_of(orders) for name, orders in self.entity_lags.items()}
-        draws = estimate.draws
-        return facts | {"Inference": "asymptotic" if draws is None else f"bootstrap ({len(draws)})"}
+        return facts | estimate.slopes.settings()
 
     def _blocks(self, alpha: float) -> list[Block]:
         rows = [("Half-life (periods)", *map(number, self.half_life(alpha).iloc[0]))]
@@ -191,7 +181,7 @@ class PanelCointegrationResults(PanelResults):
                 "regression may be spurious. See test_cointegration()."
             )
         estimator = self._estimate.estimator
-        ignored = self._estimate.draws is None and not estimator.needs_balance
+        ignored = self._estimate.slopes.draws is None and not estimator.needs_balance
         if ignored and dependence and dependence.pvalue <= alpha:
             notes.append(
                 "Warning: the entities are dependent, so these standard errors are too small. Use "

@@ -17,7 +17,7 @@ from panelmue.models.cointegrated.estimators import (
     SeeminglyUnrelated,
 )
 from panelmue.models.cointegrated.factors import BaiKao, CupBC, CupFM
-from panelmue.models.fit_options import check_used
+from panelmue.models.fit_options import Resampling, check_used
 from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import N_TERMS, Array
 from panelmue.numerics.cointegrating import Dynamic, Window
@@ -27,7 +27,7 @@ from panelmue.unitroot.options import long_run, one_criterion, order_range
 Method = Literal["fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"]
 
 _ALWAYS = ("pooling", "kernel", "bandwidth", "prewhiten", "inference")
-_DRAWS = ("reps", "rng", "n_jobs", "progress")
+_DRAWS = tuple(Resampling.__annotations__)
 _WINDOW = ("lags", "leads", "max_lags", "max_leads")
 _METHODS: dict[str, tuple[type[Estimator], tuple[str, ...]]] = {
     "fmols": (Modified, ("convention",)),
@@ -48,9 +48,6 @@ def estimator_for(method: Method, given: Mapping[str, Any], sample: Sample) -> E
     check_choice("method", method, get_args(Method))
     kind, own = _METHODS[method]
     check_used(method, given, (*_ALWAYS, *own, *_DRAWS))
-    check_choice("inference", given.get("inference"), (None, "asymptotic", "bootstrap"))
-    if given.get("inference") != "bootstrap" and (extra := [k for k in _DRAWS if k in given]):
-        raise ValueError(f"{extra[0]} needs inference='bootstrap'.")
     pooling = given.get("pooling", kind.poolings[0])
     check_choice(f"With method={method!r}, pooling", pooling, kind.poolings)
     bandwidth, prewhiten = given.get("bandwidth", "andrews"), "bandwidth" not in given

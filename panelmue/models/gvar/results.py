@@ -12,12 +12,13 @@ from panelmue._options import check_alpha, check_choice, check_count, check_flag
 from panelmue.data.selection import Selection
 from panelmue.exceptions import PanelDataError
 from panelmue.models.base_results import checked
+from panelmue.models.fit_options import Resampling
 from panelmue.models.gvar import coefficients
 from panelmue.models.gvar.coefficients import EntityModel
 from panelmue.models.gvar.equations import Equations
 from panelmue.models.gvar.solution import Draws, Solution, origin
 from panelmue.models.gvar.structure import Structure, Unit
-from panelmue.models.system import Bands, SystemResults, by_step, with_bands, with_intervals
+from panelmue.models.system import SystemResults, by_step, with_bands, with_intervals
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
 from panelmue.report import plots
@@ -66,7 +67,7 @@ class GlobalVARResults(SystemResults):
             (k, f"ec{j + 1}") for k, m in found.items() for j in range(m.beta.shape[1])
         ]
         self._models = [found[unit.label] for unit in structure.units]
-        self._names = [label for each in self._models for label in each.labels]
+        self._label([label for each in self._models for label in each.labels])
         params = np.concatenate([each.params.ravel() for each in self._models])
         self._params = checked("params", params, (len(self._names),))
         self.df_resid = sum(each.dof for each in self._models[: self.n_entities])
@@ -141,7 +142,7 @@ class GlobalVARResults(SystemResults):
         return self._roots.copy()
 
     def impulse_response(
-        self, steps: int, alpha: float = 0.05, *, shock: Variable, **draws: Unpack[Bands]
+        self, steps: int, alpha: float = 0.05, *, shock: Variable, **draws: Unpack[Resampling]
     ) -> pd.DataFrame:
         """Generalized responses of every variable to a shock of one standard deviation.
 
@@ -159,7 +160,7 @@ class GlobalVARResults(SystemResults):
         of: Variable,
         by: Literal["shock", "entity", "variable"] = "shock",
         normalize: bool = True,
-        **draws: Unpack[Bands],
+        **draws: Unpack[Resampling],
     ) -> pd.DataFrame:
         """Generalized shares in the forecast-error variance of the variable `of`, by step.
 
@@ -176,7 +177,7 @@ class GlobalVARResults(SystemResults):
         return self._banded(measure, groups, steps, alpha, draws)
 
     def persistence_profiles(
-        self, steps: int, alpha: float = 0.05, **draws: Unpack[Bands]
+        self, steps: int, alpha: float = 0.05, **draws: Unpack[Resampling]
     ) -> pd.DataFrame:
         """How a system-wide shock to each cointegrating relation dies out, from one on impact."""
         self._require_relations()
@@ -225,7 +226,7 @@ class GlobalVARResults(SystemResults):
         shock: Variable,
         entities: Any = None,
         variables: Any = None,
-        **draws: Unpack[Bands],
+        **draws: Unpack[Resampling],
     ) -> "Figure":
         """Plot the responses of these entities and variables; by default the shocked variable's."""
         entity, name = self._structure.labels[self._position(shock)]
@@ -247,7 +248,12 @@ class GlobalVARResults(SystemResults):
         return plots.band_grid(table.reindex(by_step(largest, range(steps + 1))), title, alpha)
 
     def plot_persistence_profiles(
-        self, steps: int = 20, alpha: float = 0.05, *, entities: Any = None, **draws: Unpack[Bands]
+        self,
+        steps: int = 20,
+        alpha: float = 0.05,
+        *,
+        entities: Any = None,
+        **draws: Unpack[Resampling],
     ) -> "Figure":
         """Plot the profiles of these entities' relations."""
         table = _chosen(self.persistence_profiles(steps, alpha, **draws), entities, None)
@@ -294,7 +300,7 @@ class GlobalVARResults(SystemResults):
         labels: pd.Index,
         steps: int,
         alpha: float,
-        draws: Bands,
+        draws: Resampling,
     ) -> pd.DataFrame:
         check_count("steps", steps)
         task = Draws(self._structure, self.model.trend, self._solution, measure)

@@ -10,7 +10,7 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
-from panelmue.distributions.resampling import RandomSource, Replications, entropy_of
+from panelmue.distributions.resampling import RandomSource
 from panelmue.exceptions import PanelDataError
 from panelmue.models.errors import (
     ROWS_FOR_COVARIANCE,
@@ -19,7 +19,7 @@ from panelmue.models.errors import (
     fit_for_weighting,
 )
 from panelmue.models.estimate import Estimate
-from panelmue.models.fit_options import COVARIANCE, check_shared
+from panelmue.models.fit_options import COVARIANCE, check_shared, replications_from
 from panelmue.models.lag_order import best_order, longest_order
 from panelmue.models.model import PanelModel
 from panelmue.models.sur.estimators import Equations
@@ -142,16 +142,8 @@ class PanelSUR(PanelModel):
         if method is None:
             method, notes = _default_method(sample, self.lags, options)
         _check_options(method, options, sample.names[self.lags :])
-        maxiter, draws = (
-            options.get("maxiter", 500 if method == "sur" else 50),
-            options.get("reps", 999),
-        )
-        replications = Replications(
-            draws,
-            entropy_of(options.get("rng")),
-            options.get("n_jobs", 1),
-            options.get("progress", False),
-        )
+        maxiter = options.get("maxiter", 500 if method == "sur" else 50)
+        replications = replications_from(options)
         if method in ("ols", "emu"):
             equations = Equations(sample, self.lags)
             estimate = equations.ols() if method == "ols" else equations.emu(replications, maxiter)

@@ -2,29 +2,31 @@
 
 import copy
 from dataclasses import replace
-from typing import Any, Literal, get_args
+from functools import partial
+from typing import Any, Literal, Unpack, get_args
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_flag, lists_options
+from panelmue._options import check_choice, check_count, check_flag, check_keywords, lists_options
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.selection import Balance, Gaps, Selection
 from panelmue.data.system import require_system, screen_system
-from panelmue.exceptions import PanelDataError
+from panelmue.distributions.nulls import WORKSPACE
+from panelmue.distributions.vecm_bootstrap import VECMBootstrap
 from panelmue.models.base_model import BaseModel
 from panelmue.models.errors import describe_covariance
-from panelmue.models.fit_options import check_shared
+from panelmue.models.fit_options import Resampling, bootstrap_replications, check_shared
+from panelmue.models.slopes import Slopes
+from panelmue.models.vecm.estimator import TwoStep
 from panelmue.models.vecm.results import PanelVECMResults, VECMEstimate
 from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
-from panelmue.numerics.effects import Effects
 from panelmue.numerics.johansen import (
     CASES,
     Deterministic,
     ErrorCorrection,
-    ReducedRank,
     feasible_lags,
     normalized,
     trend_of,
@@ -32,7 +34,6 @@ from panelmue.numerics.johansen import (
 )
 from panelmue.numerics.nested import Information
 from panelmue.numerics.spans import Spans
-from panelmue.numerics.two_step import SecondStep, common_vectors, first_step
 from panelmue.unitroot.options import one_criterion, order_range
 
 Method = Literal["two_step", "two_step_sur"]
@@ -99,7 +100,6 @@ class PanelVECM(BaseModel):
                 f"{coint_rank}."
             )
 
-    @lists_options
     def fit(
         self,
         method: Method = "two_step",
@@ -108,6 +108,8 @@ class PanelVECM(BaseModel):
         cov_type: Literal["nonrobust", "robust"] | None = None,
         error_cov: ErrorCov | None = None,
         n_factors: int | None = None,
+        inference: Literal["asymptotic", "bootstrap"] = "asymptotic",
+        **draws: Unpack[Resampling],
     ) -> PanelVECMResults:
         """Estimate the vectors, and then each entity's dynamics.
 
@@ -123,6 +125,10 @@ class PanelVECM(BaseModel):
             a period.
         error_cov : {"sample", "factor", "diagonal"}
             For "two_step_sur", with `n_factors`.
+        inference : {"asymptotic", "bootstrap"}
+            The bootstrap of t-ratios corrects intervals that are too narrow in a short panel.
+        **draws
+            Its ``reps``, ``rng``, ``n_jobs`` and ``progress``.
         """
         check_choice("method", method, get_args(Method))
         check_flag("iterate", iterate)
@@ -133,36 +139,33 @@ class PanelVECM(BaseModel):
             check_shared(method, given, ["cov_type"])
         else:
             check_shared(method, {"error_cov": "sample"} | given, ["error_cov", "n_factors"])
-        selection, z, spans = self._sample(method)
-        lagged = vecm_regression(z, spans, self.deterministic)
-        fit = lagged.fit(one_criterion(self.k_ar_diff))
-        regression = ReducedRank.of_vecm(fit.root, len(z), self.deterministic)
-        variables, rank = lagged.variables(fit.lags), self.coint_rank
-        pilot = common_vectors(regression, rank) if iterate else None
-        step = SecondStep.build(
-            first_step(regression, rank, pilot), *regression.partialled(variables)
+        valid = ("method", "iterate", *options, "inference", *Resampling.__annotations__)
+        check_keywords(f"{type(self).__name__}.fit", draws, valid)
+        replications = bootstrap_replications(inference, draws)
+        (selection, z, spans), case = self._sample(method), self.deterministic
+        lags = vecm_regression(z, spans, case).choose(one_criterion(self.k_ar_diff))
+        spans, sur = replace(spans, lags=lags), method == "two_step_sur"
+        errors = CovarianceModel(error_cov or "sample", n_factors or 1) if sur else None
+        estimator = TwoStep(case, self.coint_rank, iterate, cov_type == "robust", errors)
+        fit = estimator(z[None], spans)
+        regression = replace(fit.regression, root=fit.regression.root[0])
+        model = ErrorCorrection.given(fit.beta[0], regression, fit.partialled.nobs[0], case)
+        resid, resampled = model.resid(fit.variables[0]), None
+        if replications:
+            panels = VECMBootstrap.build(model, resid, z, spans, int(lags.max()))
+            task = partial(estimator.draws, panels, fit.params[0])
+            resampled = replications.run(task, WORKSPACE * z.size)
+        facts = (
+            describe_covariance(errors) if errors else {"Standard errors": cov_type or "nonrobust"}
         )
-        params = step.least_squares()
-        facts: dict[str, object] = {"Standard errors": cov_type or "nonrobust"}
-        if method == "two_step_sur":
-            errors = CovarianceModel(error_cov or "sample", n_factors or 1)
-            resid = step.resid(params)[..., fit.lags.max() :]
-            params, cov = step.generalized(_weights(errors, resid, int(fit.dof.min())))
-            facts = describe_covariance(errors)
-        elif cov_type == "robust":
-            cov = step.period_covariance(params, spans.shortened()) * fit.nobs.sum() / fit.dof.sum()
-        else:
-            cov = step.covariance(params, fit.dof)
-        model = ErrorCorrection.given(step.beta(params), regression, fit.nobs, self.deterministic)
         estimate = VECMEstimate(
-            params=params,
-            cov=cov,
+            slopes=Slopes(fit.params[0], fit.cov[0], resampled),
             model=model,
-            own=normalized(regression.vectors(rank)),
-            resid=model.resid(variables),
+            own=normalized(regression.vectors(self.coint_rank)),
+            resid=resid,
             z=z,
-            spans=replace(spans, lags=fit.lags),
-            method="Two-step" + " SUR" * (method == "two_step_sur"),
+            spans=spans,
+            method="Two-step" + " SUR" * sur,
             settings=facts | ({"Steps": "taken twice"} if iterate else {}),
         )
         results = self.results_class(copy.copy(self), selection, estimate)
@@ -208,17 +211,3 @@ class PanelVECM(BaseModel):
             selection = selection.drop(
                 singular, "collinear or fitted exactly in its own regression"
             )
-
-
-def _weights(errors: CovarianceModel, resid: Array, dof: int) -> Array:
-    """The inverse covariance of the second step's residuals (N, rank, T)."""
-    resid = resid.reshape(-1, resid.shape[-1])
-    if errors.kind == "sample" and len(resid) >= dof:
-        raise PanelDataError(
-            f"error_cov='sample' needs more periods than entities times rank, but there are {dof} "
-            f"degrees of freedom for {len(resid)}. Use the factor covariance, error_cov='factor'."
-        )
-    if errors.rank >= len(resid):
-        raise PanelDataError(f"n_factors={errors.rank} needs more entities than there are here.")
-    fitted = errors.fit(resid[None], Effects.build(np.ones(resid.shape, dtype=bool), "n"), 1e-8)
-    return fitted.covariance.inverse()[0] * dof / resid.shape[-1]

@@ -12,10 +12,13 @@ from panelmue import cointegration
 from panelmue._options import check_alpha, check_choice, check_count, check_flag
 from panelmue.cointegration.rank import RankTests
 from panelmue.data.selection import Selection
+from panelmue.distributions.inversion import Invertible
 from panelmue.distributions.vecm_bootstrap import VECMBootstrap
 from panelmue.models.attached import variables_of
 from panelmue.models.base_results import checked
-from panelmue.models.system import Bands, SystemResults, by_step, with_bands, with_intervals
+from panelmue.models.fit_options import Resampling
+from panelmue.models.slopes import Slopes
+from panelmue.models.system import SystemResults, by_step, with_bands, with_intervals
 from panelmue.models.vecm.responses import Kind, Response, ResponseDraws
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
@@ -32,7 +35,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class VECMEstimate:
-    """The free part (rank, V - rank) of the vectors, and each entity's model at them.
+    """The free entries of the vectors, and each entity's model at them.
 
     Attributes
     ----------
@@ -42,8 +45,7 @@ class VECMEstimate:
         The residuals and the levels, packed; `spans` has the chosen lags.
     """
 
-    params: Array
-    cov: Array
+    slopes: Slopes
     model: ErrorCorrection
     own: Array
     resid: Array
@@ -71,8 +73,8 @@ class PanelVECMResults(SystemResults):
         self.coint_rank = rank = model.coint_rank
         self._relations = [f"ec{j + 1}" for j in range(rank)]
         prefixes = [f"{each}." * (rank > 1) for each in self._relations]
-        self._names = [prefix + name for prefix in prefixes for name in self._variables[rank:]]
-        self._params = checked("params", estimate.params.ravel(), (len(self._names),))
+        self._label([prefix + name for prefix in prefixes for name in self._variables[rank:]])
+        self._params = checked("params", estimate.slopes.params, (len(self._names),))
         self._resid = np.zeros((len(estimate.z), *rows[kept].shape))
         self._resid[..., window] = spans.unpack(np.insert(estimate.resid, 0, 0, -1).swapaxes(0, 1))
         self._resid[:, ~rows[kept]] = np.nan
@@ -137,7 +139,7 @@ class PanelVECMResults(SystemResults):
         shock: str | None = None,
         kind: Kind = "generalized",
         average: bool = False,
-        **draws: Unpack[Bands],
+        **draws: Unpack[Resampling],
     ) -> pd.DataFrame:
         """Responses of the levels, with percentile bands from a bootstrap of whole periods.
 
@@ -222,7 +224,11 @@ class PanelVECMResults(SystemResults):
 
     @cached_property
     def _cov(self) -> Array:
-        return checked("cov", self._estimate.cov, (len(self._names),) * 2)
+        return checked("cov", self._estimate.slopes.cov, (len(self._names),) * 2)
+
+    @cached_property
+    def _inversions(self) -> Mapping[tuple[int, ...], Invertible]:
+        return self._estimate.slopes.inversions()
 
     @property
     def _equations(self) -> pd.MultiIndex:
@@ -242,6 +248,7 @@ class PanelVECMResults(SystemResults):
             "Entity terms": CASE_NAMES[self.model.deterministic],
             "Lagged changes": span_of(self._estimate.spans.lags),
             **self._estimate.settings,
+            **self._estimate.slopes.settings(),
         }
 
     def _blocks(self, alpha: float) -> list[Block]:
@@ -255,4 +262,10 @@ class PanelVECMResults(SystemResults):
 
     def _remarks(self) -> list[str]:
         fixed = ", ".join(self._variables[: self.coint_rank])
-        return [f"The vectors are normalized on {fixed}. Loadings are means over the entities."]
+        notes = [f"The vectors are normalized on {fixed}. Loadings are means over the entities."]
+        if self._estimate.slopes.draws is None:
+            notes.append(
+                "Unless the series are long, these intervals are too narrow; use "
+                "inference='bootstrap'."
+            )
+        return notes

@@ -1,0 +1,89 @@
+"""Every public model and test, each behind the same call."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+import panelmue as pm
+
+SERIES, REGRESSION, SYSTEM = "{y}", "{y} ~ {x}", "{y} + {x} ~ 1"
+QUICK = {"inference": "asymptotic"}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`full_covariance` holds the options of `fit` that need more periods than entities."""
+
+    target: object
+    formula: str
+    options: dict = field(default_factory=dict)
+    fit: dict = field(default_factory=dict)
+    full_covariance: dict | None = None
+
+    @property
+    def name(self):
+        return self.target.__name__
+
+    @property
+    def is_model(self):
+        return hasattr(self.target, "from_formula")
+
+    def __call__(self, data, y="y", x="x", fit=None, **options):
+        formula = self.formula.format(y=y, x=x)
+        options = {"entity": "id", "time": "year"} | self.options | options
+        if self.is_model:
+            return self.target.from_formula(formula, data, **options).fit(**(fit or self.fit))
+        return self.target(formula, data, **options)
+
+
+def _tests(module, formula, special):
+    names = [name for name in module.__all__ if name.islower()]
+    return [Subject(getattr(module, k), *special.get(k, (formula, QUICK))) for k in names]
+
+
+SAMPLE = {"error_cov": "sample"}
+SUBJECTS = [
+    Subject(pm.PanelAR, "{y} ~ 1", full_covariance=SAMPLE),
+    Subject(pm.PanelSUR, "{y} ~ 1", fit={"method": "emu"}, full_covariance=SAMPLE),
+    Subject(pm.PanelOLS, REGRESSION),
+    Subject(pm.MeanGroup, REGRESSION, full_covariance={"method": "sur"}),
+    Subject(pm.CCEMeanGroup, REGRESSION),
+    Subject(pm.CCEPooled, REGRESSION),
+    Subject(pm.PanelCointegration, REGRESSION, full_covariance={"method": "dsur"}),
+    Subject(pm.PanelARDL, REGRESSION),
+    Subject(pm.PanelVECM, SYSTEM, full_covariance={"method": "two_step_sur"} | SAMPLE),
+    Subject(pm.GlobalVAR, SYSTEM),
+    *_tests(
+        pm.unitroot,
+        SERIES,
+        {"stationary_entities": (SERIES, {"reps": 99}), "orthogonalize": (SERIES,)},
+    ),
+    *_tests(pm.cointegration, REGRESSION, {"rank_test": (SYSTEM, QUICK)}),
+    Subject(pm.diagnostics.pesaran_cd, SERIES),
+    Subject(pm.diagnostics.breusch_pagan_lm, SERIES),
+    Subject(pm.diagnostics.slope_homogeneity, REGRESSION),
+    Subject(pm.diagnostics.select_factors, SERIES),
+    Subject(pm.diagnostics.dependence_summary, REGRESSION),
+]
+
+
+def members(result):
+    """The single tests in a result."""
+    if isinstance(result, pm.PanelTestResult):
+        return [result]
+    return list(result.values()) if isinstance(result, Mapping) else []
+
+
+def figures(result):
+    """Numbers that depend on neither the labels nor the units of the data."""
+    if hasattr(result, "tvalues"):
+        slopes = result.tvalues[~result.tvalues.index.str.contains("const")]
+        return np.sort(slopes.to_numpy())
+    if tests := members(result):
+        return np.array([[test.statistic, test.pvalue] for test in tests]).ravel()
+    table = result if isinstance(result, pd.DataFrame) else result.criteria
+    # Orthogonalized series keep the origin of the data.
+    table = table.diff()[1:] if table.index.name == "year" else table
+    return np.sort(table.to_numpy(float).ravel())
