@@ -1,4 +1,4 @@
-"""Panel time series: bias-corrected persistence and tests under cross-section dependence."""
+"""Panel time series: persistence, unit roots and cointegration under cross-section dependence."""
 
 from panelmue import cointegration, datasets, diagnostics, distributions, simulation, unitroot
 from panelmue.data.sample import Sample
@@ -32,7 +32,7 @@ from panelmue.models.vecm.model import PanelVECM
 from panelmue.models.vecm.results import PanelVECMResults
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CCEMeanGroup",

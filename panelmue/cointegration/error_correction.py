@@ -16,9 +16,9 @@ from panelmue.cointegration.base import (
 from panelmue.distributions.laws import Normal, NullLaw
 from panelmue.distributions.statistic import Figures
 from panelmue.numerics.adf import MIN_DOF, detrended, null_changes, polynomial
-from panelmue.numerics.arrays import N_TERMS, Array, Integers, diagonal, sum_squares
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, sum_squares
 from panelmue.numerics.cointegrating import Window, residuals, to_front
-from panelmue.numerics.least_squares import back_solve, cholesky
+from panelmue.numerics.least_squares import back_solve, checked_cholesky
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.nested import Information, Nested
 from panelmue.numerics.spans import Spans
@@ -40,7 +40,7 @@ _WINDOW = np.array(2)
 
 
 @dataclass(frozen=True, kw_only=True)
-class ErrorCorrection(Standardized):
+class WesterlundECM(Standardized):
     """Westerlund (2007), sections II and III.
 
     Attributes
@@ -143,8 +143,8 @@ class ErrorCorrection(Standardized):
     ) -> Figures:
         """Each entity's terms at these orders; `scale` is the long-run variance of y's change."""
         moments, z = regression.moments(choice), regression.z
-        size = diagonal(moments).copy()
-        root, first = cholesky(moments), self.n_regressors * len(window.shifts)
+        root, singular = checked_cholesky(moments, 1e-11)
+        first = self.n_regressors * len(window.shifts)
         params = back_solve(root, z.shape[-2] - 1)
         lags, leads = np.moveaxis(window.candidates[choice], -1, 0)
         # His equation (8): the errors together with the effect of the changes in x.
@@ -167,7 +167,7 @@ class ErrorCorrection(Standardized):
             "lags": lags,
             "leads": leads,
             "nobs": nobs,
-            "singular": (diagonal(root) ** 2 < 1e-11 * size).any(axis=-1),
+            "singular": singular,
         }
 
     def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
@@ -228,13 +228,13 @@ def westerlund_ecm(
     if max_lags is not None and max_lags < min_lags:
         raise ValueError(f"min_lags={min_lags} exceeds max_lags={max_lags}.")
     common["criterion"] = one_criterion(lags, leads)
-    statistic = ErrorCorrection(
+    statistic = WesterlundECM(
         long_run=long_run(kernel, bandwidth),
         convention=convention,
         choose_lags=isinstance(lags, str),
         min_lags=min_lags,
         leads=order_range("leads", leads, max_leads, 1),
-        given=given_moments(moments, ErrorCorrection.tails),
+        given=given_moments(moments, WesterlundECM.tails),
         **common,
     )
     return run_family(statistic, request, panel)

@@ -141,7 +141,7 @@ class Pedroni(_OwnResiduals):
 
 
 @dataclass(frozen=True, kw_only=True)
-class VarianceRatio(_OwnResiduals):
+class WesterlundVR(_OwnResiduals):
     """Westerlund (2005): the residuals' partial sums against the residuals themselves."""
 
     name, code = "Westerlund variance-ratio tests", "westerlund_vr"
@@ -230,5 +230,5 @@ def westerlund_vr(
     Westerlund (2005), Econometric Reviews 24.
     """
     request, panel, common = read(y, data, shared)
-    given = given_moments(moments, VarianceRatio.tails)
-    return run_family(VarianceRatio(given=given, **common), request, panel)
+    given = given_moments(moments, WesterlundVR.tails)
+    return run_family(WesterlundVR(given=given, **common), request, panel)

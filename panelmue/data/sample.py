@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from panelmue.data.panel import Panel, long_index
-from panelmue.data.selection import ROUNDING, Selection, negligible
+from panelmue.data.selection import ROUNDING, SINGULAR, Selection, negligible
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import (
     N_TERMS,
@@ -96,9 +96,7 @@ class Sample:
         """The sample without the flagged entities, which the result then lists with `reason`."""
         if not np.any(entities):
             return self
-        flags = np.zeros(len(self._panel.entities), dtype=bool)
-        flags[self._selection.kept] = entities
-        selection = self._selection.drop(flags, reason)
+        selection = self._selection.drop_kept(entities, reason)
         selection.require_entities(1 + self.time_effects)
         return replace(self, _selection=selection)
 
@@ -124,8 +122,7 @@ class Sample:
         flawed |= dependent_columns(entity_cross_products(within))
         if self._omitted is not None:
             flawed &= ~self._omitted[self._selection.kept]
-        reason = "collinear or fitted exactly in its own regression"
-        return self.drop(np.asarray(flawed.any(axis=1)), reason)
+        return self.drop(np.asarray(flawed.any(axis=1)), SINGULAR)
 
     def _keep_rows(self, rows: Mask) -> "Sample":
         """The sample on those of its rows (N, T) that are also in `rows`."""

@@ -20,6 +20,8 @@ Gaps = Literal["longest"] | None
 
 #: Variation below this share of a series' magnitude is rounding error.
 ROUNDING = 1e-13
+#: Why an entity is left out when its own regression has no unique solution, or no error.
+SINGULAR = "collinear or fitted exactly in its own regression"
 
 
 def check_sample_options(balance: Balance, gaps: Gaps) -> None:
@@ -100,12 +102,26 @@ class Selection:
         reason = f"too short: fewer than {minimum} usable periods"
         return self.drop(self.rows.sum(axis=1) < minimum, reason)
 
+    def drop_kept(self, flags: Mask, reason: str) -> "Selection":
+        """Leave out entities, given flags on those that are still kept."""
+        entities = np.zeros(len(self.rows), dtype=bool)
+        entities[self.kept] = flags
+        return self.drop(entities, reason)
+
     def drop_deterministic(self, values: Array, name: str = "") -> "Selection":
         """Leave out entities whose `values` (N, T) are constant or lie on a straight line."""
         seen = ~np.isnan(values) & self.kept[:, None]
         filled, counts = np.where(seen, values, 0), seen.sum(axis=1)
-        flat = negligible(Effects.build(seen, "c").detrend(filled), filled) & (counts > 1)
-        straight = negligible(Effects.build(seen, "ct").detrend(filled), filled) & (counts > 2)
+        # One clear bend rules out a line, which spares most entities the two regressions.
+        middle = values[:, max(values.shape[1] // 2 - 1, 0) :][:, :3]
+        bend = np.diff(middle, 2) / np.sqrt(6)
+        unsure = negligible(np.nan_to_num(bend), filled)
+        flat, straight = np.zeros((2, len(values)), dtype=bool)
+        if unsure.any():
+            seen, filled = seen[unsure], filled[unsure]
+            flat[unsure] = negligible(Effects.build(seen, "c").detrend(filled), filled)
+            straight[unsure] = negligible(Effects.build(seen, "ct").detrend(filled), filled)
+        flat, straight = flat & (counts > 1), straight & (counts > 2)
         subject = f"{name} is " * bool(name)
         return self.drop(flat, subject + "constant").drop(straight, subject + "an exact trend")
 

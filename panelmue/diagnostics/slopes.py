@@ -196,6 +196,6 @@ def _caveats(resid: Array, rows: Mask, hac: bool, n_terms: int) -> tuple[str, ..
     if ndtr(-cd_statistic(resid, rows)[0]) < 0.005:
         notes.append(
             "Warning: the residuals are correlated across entities, which the test assumes away. "
-            "Use test_homogeneity() of a CCE model."
+            "A CCE model, or one with more averages, may remove that."
         )
     return tuple(notes)

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 from scipy.optimize import brentq
-from statsmodels.tsa import adfvalues
 
 from panelmue.numerics.arrays import Array, Trend
 
@@ -167,6 +166,8 @@ class DickeyFuller:
 
     def score(self, x: ArrayLike) -> Array:
         """The normal quantile of the p-value; it goes on rising past the fitted range."""
+        from statsmodels.tsa import adfvalues
+
         name = "nc" if self.trend == "n" else self.trend
         low, switch, high = (
             getattr(adfvalues, f"tau_{part}_{name}")[0] for part in ("min", "star", "max")

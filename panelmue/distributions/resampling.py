@@ -1,5 +1,6 @@
 """Running replications in chunks, with the same result for any number of workers."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -59,7 +60,11 @@ def distribute(
         # Dask's backend hashes the function, and waits for ever if it cannot; a partial can.
         results = pool(joblib.delayed(partial(task))(*job) for job in jobs)
     if progress:
-        results = import_extra("tqdm.auto", "parallel").tqdm(results, total=len(jobs), unit="chunk")
+        with warnings.catch_warnings():
+            # A notebook without widgets gets the text bar, which needs no warning.
+            warnings.filterwarnings("ignore", "IProgress not found")
+            bar = import_extra("tqdm.auto", "parallel").tqdm
+        results = bar(results, total=len(jobs), unit="chunk")
     return results
 
 

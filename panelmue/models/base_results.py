@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -139,6 +140,11 @@ class BaseResults(Printable):
         matrix, values = Restrictions.parse(hypothesis, self._names)
         df = self._df if self.use_t else None
         return Restrictions(matrix, values, self._params, self._cov, df, self._inversions)
+
+    def _label(self, names: list[str]) -> None:
+        """Name the coefficients; statsmodels' tables look for those names on the model."""
+        self._names = names
+        vars(self.model)["data"] = SimpleNamespace(param_names=names)
 
     def _announce(self) -> None:
         """Warn of entities left out, and of an iteration that did not settle."""

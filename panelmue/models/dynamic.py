@@ -6,7 +6,6 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from panelmue._options import check_alpha, check_choice, check_count, check_flag, lists_options
 from panelmue.distributions.resampling import RandomSource, Replications, entropy_of
@@ -14,14 +13,13 @@ from panelmue.exceptions import PanelDataError
 from panelmue.models import persistence
 from panelmue.models.forecast import Forecaster, horizon
 from panelmue.models.homogeneity import HomogeneityTest, homogeneity_test
+from panelmue.models.intervals import COLUMNS, with_intervals
 from panelmue.models.persistence import Dynamics
 from panelmue.models.results import PanelResults
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.covariance import CovarianceModel
 from panelmue.report.outcomes import PanelTestResult
-
-COLUMNS = ["estimate", "lower", "upper"]
 
 
 class DynamicResults(PanelResults):
@@ -97,11 +95,9 @@ class DynamicResults(PanelResults):
         forecaster = Forecaster.build(
             sample, self.lags, self._rho, self._future_regressors(data, steps)
         )
-        path = forecaster.path(params).ravel()
-        half = ndtri(1 - alpha / 2) * np.sqrt(forecaster.variance(params, cov)).ravel()
         labels = [sample.entities.repeat(steps), sample._panel.calendar.implied(periods.ravel())]
-        values = np.column_stack([path, path - half, path + half])
-        return pd.DataFrame(values, pd.MultiIndex.from_arrays(labels), COLUMNS)
+        index, variance = pd.MultiIndex.from_arrays(labels), forecaster.variance(params, cov)
+        return with_intervals(forecaster.path(params), variance, index, alpha)
 
     @lists_options
     def test_homogeneity(  # type: ignore[override]

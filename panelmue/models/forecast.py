@@ -11,6 +11,7 @@ from panelmue.numerics.arrays import (
     Array,
     Integers,
     autoregress,
+    diagonal,
     last_true,
     sum_squares,
 )
@@ -69,7 +70,7 @@ class Forecaster:
         units = np.cumsum(impulse**2, axis=1) + sum_squares(level)[:, None] * constant**2
         units += sum_squares(slope)[:, None] * trend**2
         shocks = sum_squares(effects.detrend(entity_resid(self.z, params))) / effects.entity_dof
-        steps = 1e-4 * np.sqrt(np.diagonal(cov, axis1=-2, axis2=-1))
+        steps = 1e-4 * np.sqrt(diagonal(cov))
         gradient = [
             (self.path(params + steps * unit) - self.path(params - steps * unit))
             / (2 * np.vecdot(steps, unit))[:, None]

@@ -1,27 +1,22 @@
 """The `lags` option of the autoregressive models."""
 
-from typing import get_args
-
 import numpy as np
 from scipy.special import ndtri
 
-from panelmue._options import check_choice, check_count
+from panelmue._options import check_count
 from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.lag_regression import Criterion, penalty
+from panelmue.numerics.lag_regression import Criterion, check_lag_rule, penalty
 
 
 def longest_order(lags: int | Criterion, max_lags: int | None, y: Array, fewest: int) -> int:
     """The order itself, or the most that the criterion may choose for the panel `y` (N, T)."""
+    check_lag_rule(lags, max_lags, 1)
     if not isinstance(lags, str):
         check_count("lags", lags, fewest)
-        if max_lags is not None:
-            raise ValueError("max_lags needs lags='aic', 'bic' or 't-stat'.")
         return int(lags)
-    check_choice("lags, if not a number,", lags, get_args(Criterion))
     if max_lags is None:
         return int(default_max_lags(np.median((~np.isnan(y)).sum(axis=1)))) + 1
-    check_count("max_lags", max_lags, 1)
     return int(max_lags)
 
 

@@ -16,6 +16,9 @@ from panelmue.numerics.spans import Spans
 #: backward t-ratios.
 Ratio = Literal["t", "lm", "ws", "max"]
 
+# A wide panel is fitted in blocks of entities whose variables stay in the processor's cache.
+_BLOCK_CELLS, _BLOCK_ENTITIES = 30_000, 100
+
 #: Degrees of freedom that an entity's regression must keep, so that its t-ratio has a variance.
 MIN_DOF = 4
 
@@ -137,7 +140,12 @@ def null_regression(y: Array, spans: Spans, trend: Trend) -> LagRegression:
 
 def adf(y: Array, spans: Spans, trend: Trend, criterion: Criterion | None) -> Partialled:
     """Each entity's ADF regression, at its chosen lags."""
-    return adf_regression(y, spans, trend).fit(criterion)
+    step = max(_BLOCK_CELLS * len(spans) // y.size, _BLOCK_ENTITIES)
+    if len(spans) <= step or not spans.balanced or np.ptp(spans.lags) or spans.breaks.size:
+        return adf_regression(y, spans, trend).fit(criterion)
+    blocks = [slice(at, at + step) for at in range(0, len(spans), step)]
+    fits = [adf_regression(y[..., b, :], spans.take(b), trend).fit(criterion) for b in blocks]
+    return Partialled.joined(fits)
 
 
 def entity_ratio(

@@ -5,6 +5,7 @@ import numpy as np
 from panelmue.numerics.arrays import Array, Trend
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import principal_components
+from panelmue.numerics.long_run import long_run_sums
 
 
 def _regress(y: Array, x: Array) -> Array:
@@ -36,7 +37,6 @@ def mq_statistic(
     cross = now @ before.mT
     if var_lags is None:
         resid = now - _regress(now, before) @ before
-        for j in range(1, bandwidth + 1):
-            cross -= (1 - j / (bandwidth + 1)) * resid[..., j:] @ resid[..., :-j].mT
+        cross -= (long_run_sums(resid, "bartlett", bandwidth) - resid @ resid.mT) / 2
     whiten = np.linalg.inv(np.linalg.cholesky(before @ before.mT))
     return periods * (np.linalg.eigvalsh(whiten @ (cross + cross.mT) @ whiten.mT / 2)[..., 0] - 1)

@@ -9,6 +9,7 @@ from panelmue.numerics.arrays import (
     Array,
     Integers,
     Mask,
+    diagonal,
     entity_cross_products,
     sum_squares,
 )
@@ -147,7 +148,7 @@ class FullCovariance:
 
     def squared_correlation(self) -> "FullCovariance":
         """The correlations, squared entry by entry."""
-        variances = np.diagonal(self.values, axis1=-2, axis2=-1)[..., None]
+        variances = diagonal(self.values)[..., None]
         return FullCovariance(self.values**2 / variances / variances.mT)
 
     def take(self, order: Integers) -> "FullCovariance":
@@ -179,7 +180,7 @@ class FullCovariance:
     def _weights(self, rows: Mask, time_effects: bool) -> Array:
         """Inverse covariance (B, T, N, N) of the entities present in each period."""
         pairs = rows[:, :, None] & rows[:, None, :]
-        scale = np.sqrt(np.diagonal(self.values, axis1=-2, axis2=-1))
+        scale = np.sqrt(diagonal(self.values))
         outer = (scale[:, :, None] * scale[:, None, :])[:, None]
         padded = np.where(pairs, self.values[:, None] / outer, np.eye(rows.shape[-1]))
         weights = np.linalg.inv(padded) / outer * pairs
@@ -270,5 +271,5 @@ def _sample_covariance(resid: Array, effects: Effects) -> Array:
     if effects.time_effects:
         # Residuals sum to zero in each period. Any variance along that direction makes the
         # matrix invertible, and the period dummies take it out again.
-        values = values + np.diagonal(values, axis1=-2, axis2=-1).mean(axis=-1)[:, None, None]
+        values = values + diagonal(values).mean(axis=-1)[:, None, None]
     return values

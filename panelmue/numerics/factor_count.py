@@ -1,9 +1,10 @@
 """Criteria for the number of common factors."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
+from panelmue._options import check_choice, check_count
 from panelmue.numerics.arrays import Array
 
 FactorCriterion = Literal["icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "bic3", "er", "gr"]
@@ -39,3 +40,17 @@ def factor_criteria(values: Array, shape: tuple[int, ...], most: int) -> dict[st
 def best_count(name: str, scores: Array) -> int:
     """The ratios are maximized, and the information criteria minimized."""
     return int(scores.argmax() if name in ("er", "gr") else scores.argmin())
+
+
+def check_factor_count(n_factors: object, fewest: int) -> None:
+    """Require a number of factors, or the name of a criterion."""
+    if isinstance(n_factors, str):
+        check_choice("n_factors, if not a number,", n_factors, get_args(FactorCriterion))
+    else:
+        check_count("n_factors", n_factors, fewest)
+
+
+def choose_count(x: Array, criterion: FactorCriterion, fewest: int = 0) -> int:
+    """The number of factors in `x` (N, T) that one criterion picks."""
+    scores = factor_criteria(eigenvalue_shares(x), x.shape, default_max_factors(*x.shape))
+    return fewest + best_count(criterion, scores[criterion][fewest:])

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.special import ndtri
 
+from panelmue._options import check_choice, check_count
 from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram
-from panelmue.numerics.least_squares import back_solve, cholesky, log_det
+from panelmue.numerics.least_squares import back_solve, checked_cholesky, cholesky, log_det
 
 Criterion = Literal["aic", "bic", "t-stat"]
 
@@ -30,6 +31,13 @@ class Partialled:
     nobs: Integers
     dof: Integers
     singular: Mask
+
+    @classmethod
+    def joined(cls, parts: Sequence["Partialled"]) -> "Partialled":
+        """The fits of several blocks of entities, as one."""
+        rows = [(part.root, part.lags, part.nobs, part.dof, part.singular) for part in parts]
+        axis = parts[0].lags.ndim - 1
+        return cls(*(np.concatenate(each, axis) for each in zip(*rows, strict=True)))
 
     @property
     def sxx(self) -> Array:
@@ -55,6 +63,16 @@ class Partialled:
     def t(self) -> Array:
         """The last regressor's t-ratio."""
         return self.root[..., -1, -2] / self.root[..., -1, -1] * np.sqrt(self.dof)
+
+
+def check_lag_rule(lags: object, max_lags: object, fewest: int = 0) -> None:
+    """Require a known criterion, if `lags` names one, and a limit only with a criterion."""
+    if isinstance(lags, str):
+        check_choice("lags, if not a number,", lags, get_args(Criterion))
+    if max_lags is not None:
+        if not isinstance(lags, str):
+            raise ValueError("max_lags needs lags='aic', 'bic' or 't-stat'.")
+        check_count("max_lags", max_lags, fewest)
 
 
 def penalty(criterion: Criterion, nobs: Array | Integers | float) -> Array:
@@ -137,9 +155,8 @@ class LagRegression:
         """Partial the fixed terms and the lags out of the rest."""
         moments, order = self.moments(lags) if moments is None else moments, self._partial_order
         moments = moments[..., order[:, None], order]
-        squares = diagonal(moments).copy()
-        root, first = cholesky(moments), self._n_fixed + self._size - self._first_lag
-        singular = (diagonal(root) ** 2 < 1e-9 * squares).any(axis=-1)
+        squares, first = diagonal(moments).copy(), self._n_fixed + self._size - self._first_lag
+        root, singular = checked_cholesky(moments, 1e-9)
         singular |= (squares[..., first:] == 0).any(axis=-1)
         nobs = self.ends - lags
         dof = nobs - np.count_nonzero(squares[..., : self._size], axis=-1)

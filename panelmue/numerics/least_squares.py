@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, Integers, Mask, ratio
+from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, ratio
 
 CovType = Literal["nonrobust", "robust", "cluster"]
 
 
 def scaled_inverse(gram: Array) -> Array:
     """Invert cross-product matrices (..., k, k) whatever the units of their variables."""
-    scale = np.sqrt(np.diagonal(gram, axis1=-2, axis2=-1))
+    scale = np.sqrt(diagonal(gram))
     outer = scale[..., :, None] * scale[..., None, :]
     return np.linalg.inv(gram / outer) / outer
 
@@ -37,13 +37,19 @@ def solve_moments(moments: Array) -> LeastSquares:
 def cholesky(moments: Array) -> Array:
     """Lower factors. An empty variable counts as a unit one, and a collinear one gets a ridge."""
     size = np.arange(moments.shape[-1])
-    diagonal = moments[..., size, size]
-    moments[..., size, size] = np.where(diagonal > 0, diagonal, 1)
+    moments[..., size, size] = np.where(diagonal(moments) > 0, diagonal(moments), 1)
     try:
         return np.linalg.cholesky(moments)
     except np.linalg.LinAlgError:
         moments[..., size, size] *= 1 + 1e-11
         return np.linalg.cholesky(moments)
+
+
+def checked_cholesky(moments: Array, tolerance: float) -> tuple[Array, Mask]:
+    """Those factors, and whether the earlier variables leave less than this share of some one."""
+    squares = diagonal(moments).copy()
+    root = cholesky(moments)
+    return root, np.asarray((diagonal(root) ** 2 < tolerance * squares).any(axis=-1))
 
 
 def back_solve(root: Array, size: int) -> Array:
@@ -58,7 +64,7 @@ def log_det(matrices: Array) -> Array:
 
 def dependent_columns(moments: Array, tolerance: float = 1e-12) -> Mask:
     """Flag each variable that those before it explain, given cross-products (..., p, p)."""
-    scale = np.sqrt(np.diagonal(moments, axis1=-2, axis2=-1))
+    scale = np.sqrt(diagonal(moments))
     rest = ratio(moments, scale[..., :, None] * scale[..., None, :])
     flags = np.zeros(moments.shape[:-1], dtype=bool)
     for j in range(moments.shape[-1]):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, entity_cross_products
+from panelmue.numerics.arrays import Array, diagonal, entity_cross_products
 from panelmue.numerics.least_squares import LeastSquares, scaled_inverse, solve_moments
 
 
@@ -46,7 +46,7 @@ class System:
             np.vecdot(self.gram[:, :, :, -1], weights[:, None]),
             self.information(weights),
         )
-        scale = np.sqrt(np.diagonal(information, axis1=-2, axis2=-1))[..., None]
+        scale = np.sqrt(diagonal(information))[..., None]
         solved = np.linalg.solve(
             information / (scale * scale.mT), right.reshape(scale.shape) / scale
         )

@@ -161,5 +161,9 @@ def _cell(row: pd.Series, name: str) -> str:
     if name == "mean":
         return number(row[name])
     if name in ("bias", "rmse"):
-        return f"{number(row[name])} ({row[name + '_se']:.2g})"
+        value, error = row[name], row[f"{name}_se"]
+        if not 1e-7 < error < 10:
+            return f"{number(value)} ({error:.2g})"
+        decimals = 1 - int(np.floor(np.log10(error)))
+        return f"{value:.{decimals}f} ({error:.{decimals}f})"
     return f"{100 * row[name]:.1f} ({100 * row[name + '_se']:.1f})"

@@ -1,20 +1,18 @@
 """The base of the tests that remove principal components."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self, get_args
+from typing import Any, Self
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count
 from panelmue.distributions.tables import MAX_TRENDS
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import Array, cumulate
 from panelmue.numerics.factor_count import (
     FactorCriterion,
-    best_count,
-    default_max_factors,
+    check_factor_count,
+    choose_count,
     eigenvalue_shares,
-    factor_criteria,
 )
 from panelmue.numerics.spans import Spans
 from panelmue.unitroot.base import UnitRoot
@@ -24,11 +22,8 @@ FactorCount = int | FactorCriterion
 
 def factor_fields(n_factors: FactorCount) -> dict[str, Any]:
     """The fields of `Defactored` for a number of factors, or for a criterion that chooses it."""
-    if isinstance(n_factors, str):
-        check_choice("n_factors, if not a number,", n_factors, get_args(FactorCriterion))
-        return {"chooser": n_factors}
-    check_count("n_factors", n_factors, 1)
-    return {"n_factors": n_factors}
+    check_factor_count(n_factors, 1)
+    return {"chooser" if isinstance(n_factors, str) else "n_factors": n_factors}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,9 +42,7 @@ class Defactored(UnitRoot):
         change = self.changes(y)[0]
         values, count = eigenvalue_shares(change), self.n_factors
         if self.chooser:
-            most = default_max_factors(*change.shape)
-            scores = factor_criteria(values, change.shape, most)[self.chooser]
-            count = 1 + best_count(self.chooser, scores[1:])
+            count = choose_count(change, self.chooser, 1)
         if count > min(MAX_TRENDS, change.shape[1] // 3) or values[count] < 1e-12 * values[0]:
             raise PanelDataError(
                 f"{count} factor(s) leave too little to test in {len(spans)} entities over "

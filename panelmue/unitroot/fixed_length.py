@@ -17,7 +17,7 @@ from panelmue.unitroot.preparation import Request
 from panelmue.unitroot.runner import run
 
 
-def null_moments(trend: Trend, t: Array) -> tuple[Array, Array]:
+def root_moments(trend: Trend, t: Array) -> tuple[Array, Array]:
     """Mean of the pooled root, and N times its variance, with `t` regression rows."""
     if trend == "n":
         return np.ones_like(t), 2 / (t * (t - 1))
@@ -46,7 +46,7 @@ class HarrisTzavalis(UnitRoot, Separable):
 
     def combine(self, means: Figures, n_entities: int) -> Figures:
         rho = means["sxy"] / means["sxx"]
-        mean, variance = null_moments(self.trend, means["nobs"] + self.count_initial)
+        mean, variance = root_moments(self.trend, means["nobs"] + self.count_initial)
         return {
             "value": (rho - mean) * np.sqrt(n_entities / variance),
             "rho": rho,

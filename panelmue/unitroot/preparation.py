@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice, check_count, first_few
+from panelmue._options import check_count, first_few
 from panelmue.data.panel import Panel
 from panelmue.data.read import read_variable
-from panelmue.data.selection import Selection
+from panelmue.data.selection import SINGULAR, Selection
 from panelmue.distributions.statistic import Figures
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.adf import MIN_DOF, adf, default_max_lags
 from panelmue.numerics.arrays import N_TERMS, Array, Integers
-from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.lag_regression import Criterion, check_lag_rule
 from panelmue.numerics.spans import Spans
 from panelmue.unitroot.base import UnitRoot
 from panelmue.unitroot.options import Lags, Options
@@ -33,12 +33,7 @@ class Request:
     breaks: Any = None
 
     def __post_init__(self) -> None:
-        if isinstance(self.lags, str):
-            check_choice("lags, if not a number,", self.lags, get_args(Criterion))
-        if self.max_lags is not None:
-            check_count("max_lags", self.max_lags)
-            if self.criterion is None:
-                raise ValueError("max_lags needs lags='aic', 'bic' or 't-stat'.")
+        check_lag_rule(self.lags, self.max_lags)
 
     @property
     def criterion(self) -> Criterion | None:
@@ -97,9 +92,8 @@ def prepare(statistic: UnitRoot, request: Request, panel: Panel | None = None) -
             flags = figures.pop("singular", False)
         if not np.any(flags):
             break
-        singular = np.zeros(len(panel.entities), dtype=bool)
-        singular[selection.kept] = np.reshape(flags, (-1, len(spans))).any(axis=0)
-        selection = selection.drop(singular, "collinear or fitted exactly in its own regression")
+        singular = np.asarray(np.reshape(flags, (-1, len(spans))).any(axis=0))
+        selection = selection.drop_kept(singular, SINGULAR)
     if not all(np.isfinite(figures[key]).all() for key in configured.tails):
         raise PanelDataError(f"{statistic.name} is not defined here: its variance is zero.")
     return Prepared(request, selection, configured, y, spans, figures)

@@ -18,7 +18,7 @@ from panelmue.unitroot.options import Options, Shared, long_run, shares_options
 from panelmue.unitroot.preparation import Request
 from panelmue.unitroot.runner import run
 
-Moments = Literal["finite", "asymptotic"]
+MomentsAt = Literal["finite", "asymptotic"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ class Hadri(Stationarity, Separable):
 
     long_run: LongRun
     robust: bool
-    moments: Moments
+    moments: MomentsAt
     dof_correction: bool
     name = "Hadri test"
     tails = {"value": "right"}
@@ -111,7 +111,7 @@ def hadri(
     kernel: Kernel = "bartlett",
     bandwidth: Bandwidth | None = None,
     prewhiten: bool | None = None,
-    moments: Moments = "finite",
+    moments: MomentsAt = "finite",
     dof_correction: bool = False,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:

@@ -9,6 +9,7 @@ import numpy as np
 import panelmue as pm
 from panelmue.data.read import read_variable
 from panelmue.numerics.adf import default_max_lags
+from panelmue.numerics.arrays import gram
 from panelmue.unitroot import runner
 from tests.benchmarks.timing import best_time, peak_megabytes, row
 from tests.studies.common import as_called
@@ -51,8 +52,10 @@ def growth():
 
 
 def cross_products(n, t, columns):
+    """The best of three ways to form them."""
     z = np.random.default_rng(0).standard_normal((n, columns, t))
-    return best_time(lambda: z @ z.mT)
+    ways = (lambda: z @ z.mT, lambda: gram(z), lambda: np.vecdot(z[:, :, None], z[:, None]))
+    return min(map(best_time, ways))
 
 
 def floors(n=10_000, t=100):
@@ -63,14 +66,13 @@ def floors(n=10_000, t=100):
     panel_of_x, lags = read(), int(default_max_lags(np.array([t]))[0])
     [(statistic, _)] = as_called(pm.unitroot.ips, "x1", frame, **LABELS)
     request = runner.Request(None, None, pm.unitroot.options.Options(), "aic")
-    for name, work, handling, columns, variables in (
-        ("CCEMG", build().fit, build, 7, 3),
-        ("IPS", partial(runner.run, statistic, request, panel_of_x), read, lags + 3, 1),
+    for name, work, handling, columns in (
+        ("CCEMG", build().fit, build, 7),
+        ("IPS", partial(runner.run, statistic, request, panel_of_x), read, lags + 3),
     ):
         label, ours = f"{name}, a million rows", best_time(work)
         floor = cross_products(n, t, columns)
         yield row(label, ours, "s", f"cross-products of {columns} columns", floor, within=10)
-        yield row(label, ours, "s", "those of the data alone", cross_products(n, t, variables))
         yield row("Its input handling", best_time(handling))
 
 

@@ -3,6 +3,7 @@
 import importlib.util
 import io
 import multiprocessing
+import re
 import resource
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ import time
 import tracemalloc
 import warnings
 from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
 
 
 def best_time(function, repeats=5):
@@ -25,6 +27,9 @@ def best_time(function, repeats=5):
 
 def _measured(function, arguments):
     seconds = function(*arguments)
+    # On Linux a new process inherits its parent's maximum, but not this figure.
+    if (status := Path("/proc/self/status")).exists():
+        return seconds, int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 2**10
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 

@@ -5,10 +5,14 @@ import runpy
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import nbformat
 import pytest
+from nbclient import NotebookClient
+from sphinx.cmd.build import build_main
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
 
 
 def examples(page):
@@ -28,6 +32,24 @@ def test_examples_run_and_their_values_print(page):
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([\w./-]+\.md)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_site_builds_without_warnings(tmp_path):
+    assert build_main(["-W", "-q", str(ROOT / "docs"), str(tmp_path)]) == 0
+    assert "PanelVECM" in (tmp_path / "api.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebooks_are_saved_with_their_outputs_and_still_give_them(path):
+    saved, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
+    NotebookClient(fresh, timeout=240).execute()
+
+    def kinds(notebook):
+        outputs = (each for cell in notebook.cells for each in cell.get("outputs", []))
+        return [sorted(each["data"]) for each in outputs if "data" in each]
+
+    assert kinds(saved) == kinds(fresh)
+    assert {"image/png", "text/html"} <= {kind for each in kinds(saved) for kind in each}
 
 
 def test_the_api_reference_is_current():

@@ -54,7 +54,7 @@ def null_of_cointegration(reps=2000):
     return table(list(TESTS)[5:], reps)
 
 
-def trends(reps=2000):
+def trends(reps=1000):
     names = [name for name in TESTS if name != "kao"]
     return table(names, reps, shapes=SHAPES[:2], counts=[1], trend="ct")
 

@@ -84,10 +84,9 @@ def rank_variants(reps=400):
         "common factor, removed": ({"drift": 0.5, "loadings": (1, 4)}, {"n_factors": 1}),
     }
     return pd.DataFrame(
-        rank_cell(System(n, t, 1, **design), reps if t < 100 else reps // 2, **options)[0]
-        | {"test": name, "shape": f"({n}, {t})"}
+        rank_cell(System(10, 50, 1, **design), reps, **options)[0]
+        | {"test": name, "shape": "(10, 50)"}
         for name, (design, options) in variants.items()
-        for n, t in SHAPES
     )
 
 

@@ -259,3 +259,11 @@ def test_orthogonalization_leaves_unit_variances_and_no_factor(walks):
     assert ours["G_H"].statistic == pytest.approx(
         39**2 * ((roots - ours["G_H"].details["rho"]) ** 2).sum()
     )
+
+
+def test_a_wide_panel_is_fitted_in_blocks_like_any_other():
+    y = np.random.default_rng(0).standard_normal((60, 1100)).cumsum(axis=0)
+    whole, last = (
+        unitroot.ips(each, inference="asymptotic").individual for each in (y, y[:, -200:])
+    )
+    np.testing.assert_allclose(whole[-200:], last)

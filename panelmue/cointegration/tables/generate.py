@@ -8,8 +8,8 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from panelmue.cointegration.error_correction import ErrorCorrection
-from panelmue.cointegration.heterogeneous import Pedroni, VarianceRatio
+from panelmue.cointegration.error_correction import WesterlundECM
+from panelmue.cointegration.heterogeneous import Pedroni, WesterlundVR
 from panelmue.cointegration.null_of_cointegration import Cusum, McCoskeyKao
 from panelmue.cointegration.tables import Tabulated, simulate
 from panelmue.cointegration.trace import TraceLimit
@@ -26,8 +26,8 @@ def statistics() -> Iterator[Tabulated]:
     white = LongRun(bandwidth=0)
     for trend, count in product(N_TERMS, range(1, MOST_REGRESSORS + 1)):
         fields: dict[str, Any] = {"trend": trend, "n_regressors": count}
-        yield VarianceRatio(**fields)
-        for kind in (Pedroni, ErrorCorrection, McCoskeyKao, Cusum):
+        yield WesterlundVR(**fields)
+        for kind in (Pedroni, WesterlundECM, McCoskeyKao, Cusum):
             yield kind(long_run=white, **fields).limiting()
     for case, size in product(get_args(Deterministic), range(1, MOST_REGRESSORS + 2)):
         yield TraceLimit(case, size)

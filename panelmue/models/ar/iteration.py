@@ -61,7 +61,7 @@ class MedianGLS:
 
 
 @dataclass(frozen=True)
-class Resample:
+class RootDraws:
     """Draws of the uncorrected rho under a fitted model: by GLS, or else by least squares."""
 
     truth: FittedModel

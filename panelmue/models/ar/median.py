@@ -12,7 +12,7 @@ from panelmue.distributions.exact import ExactLaw
 from panelmue.distributions.inversion import BootstrapLaw, Inversion
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.higher_order import PooledLaw
-from panelmue.models.ar.iteration import GLSFit, MedianGLS, Resample
+from panelmue.models.ar.iteration import GLSFit, MedianGLS, RootDraws
 from panelmue.models.ar.mean import weighted_moments
 from panelmue.models.ar.settings import Settings
 from panelmue.models.errors import describe_covariance, fit_for_weighting
@@ -122,7 +122,7 @@ class _Median:
             truth = FittedModel(
                 effects, covariance.take(order), np.append(rho, theta[1:]), len(theta)
             )
-            return replications.run(Resample(truth, gls), cells)
+            return replications.run(RootDraws(truth, gls), cells)
 
         return simulate, f"bootstrap ({replications.reps})"
 

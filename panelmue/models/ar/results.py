@@ -15,7 +15,8 @@ from panelmue.models.ar import checks
 from panelmue.models.ar.common_root import common_root
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.unit_root import unit_root_test
-from panelmue.models.dynamic import COLUMNS, DynamicResults
+from panelmue.models.dynamic import DynamicResults
+from panelmue.models.intervals import COLUMNS
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.least_squares import solve_moments

@@ -7,10 +7,11 @@ import numpy as np
 
 from panelmue._options import check_choice, check_count, check_keywords
 from panelmue.data.sample import Sample
+from panelmue.distributions.nulls import BOOTSTRAP_REPS
 from panelmue.distributions.resampling import RandomSource, Replications, entropy_of
 from panelmue.exceptions import PanelDataError
 from panelmue.models.errors import ROWS_FOR_COVARIANCE, covariance_model
-from panelmue.models.fit_options import COVARIANCE, check_shared
+from panelmue.models.fit_options import COVARIANCE, Resampling, check_shared
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import CovType
@@ -22,7 +23,7 @@ Correction = Literal["moment", "paper"]
 
 
 _ITERATION = ("iterate", "maxiter", "tol")
-_BOOTSTRAP = ("reps", "rng", "n_jobs", "progress")
+_BOOTSTRAP = tuple(Resampling.__annotations__)
 _TAKES: dict[str, tuple[str, ...]] = {
     "pfgmu": (*COVARIANCE, *_ITERATION, "inference", *_BOOTSTRAP),
     "pemu": (*COVARIANCE, "inference", *_BOOTSTRAP),
@@ -57,7 +58,7 @@ class Settings:
     maxiter: int = 200
     tol: float = 1e-9
     inference: Inference = "exact"
-    reps: int = 999
+    reps: int = BOOTSTRAP_REPS
     rng: RandomSource = None
     n_jobs: int = 1
     progress: bool = False

@@ -18,7 +18,7 @@ from panelmue.numerics.least_squares import (
 
 
 @dataclass(frozen=True)
-class Fit:
+class ARDLFit:
     """A long run, and the dynamics around it.
 
     Attributes
@@ -44,7 +44,7 @@ class Fit:
     notes: tuple[str, ...] = ()
 
 
-class Equations:
+class ARDLEquations:
     """The entities' regressions; `z` (m + 1, N, T) ends with K levels, the lag if any, and y."""
 
     def __init__(self, z: Array, nobs: Integers, n_regressors: int, dynamic: bool) -> None:
@@ -59,15 +59,15 @@ class Equations:
         levels = self._own[:, self._n_changes :]
         return long_run_of(levels) if self._dynamic else levels
 
-    def mean_group(self) -> Fit:
+    def mean_group(self) -> ARDLFit:
         """Pesaran and Smith (1995): the mean of those."""
         llf = float(log_likelihood(self._root[:, -1, -1] ** 2, self.nobs))
         theta, cov = mean_and_covariance(own := self.own_long_run())
-        return Fit(
+        return ARDLFit(
             theta, cov, (own - theta) / len(own), self._own, mean_and_covariance(self._own)[1], llf
         )
 
-    def pooled_mean_group(self, start: Array | None, tol: float, maxiter: int) -> Fit:
+    def pooled_mean_group(self, start: Array | None, tol: float, maxiter: int) -> ARDLFit:
         """One long run, by maximum likelihood; all else by entity."""
         rest = self._root[:, self._n_changes :, self._n_changes :]
         likelihood = Concentrated(rest @ rest.mT, self.nobs)
@@ -82,7 +82,7 @@ class Equations:
             "more than one peak. The highest is reported."
         )
         cov, scores = likelihood.linearized(best.theta)
-        return Fit(
+        return ARDLFit(
             best.theta,
             cov,
             scores @ cov,
@@ -97,7 +97,7 @@ class Equations:
             (note,) * bool(others and best.converged),
         )
 
-    def fixed_effects(self, df_resid: int) -> Fit:
+    def fixed_effects(self, df_resid: int) -> ARDLFit:
         """Every slope pooled, with errors clustered by entity and the delta method."""
         fit, nobs = solve_moments(self._moments.sum(axis=0)), self.nobs.sum(keepdims=True)
         influence = residual_moments(self._moments, fit.params)[0] @ fit.inverse
@@ -105,7 +105,7 @@ class Equations:
         levels = slice(self._n_changes, None)
         theta = long_run_of(fit.params[levels])
         gradient = -np.column_stack([np.eye(len(theta)), theta]) / fit.params[-1]
-        return Fit(
+        return ARDLFit(
             theta,
             gradient @ cov[levels, levels] @ gradient.T,
             influence[:, levels] @ gradient.T,

@@ -13,7 +13,7 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
-from panelmue.models.ardl.estimators import Equations
+from panelmue.models.ardl.estimators import ARDLEquations
 from panelmue.models.ardl.results import ARDLEstimate, PanelARDLResults
 from panelmue.models.ardl.terms import Terms
 from panelmue.models.fit_options import check_shared
@@ -138,7 +138,9 @@ class PanelARDL(PanelModel):
             facts["Lags of averages"] = csa_lags
         else:
             own = EntityRegressions.build(sample, own_terms, "entity's own terms")
-        equations = Equations(own.z, own.terms.counts, len(self.exog_names), self._terms.dynamic)
+        equations = ARDLEquations(
+            own.z, own.terms.counts, len(self.exog_names), self._terms.dynamic
+        )
         if method == "pmg":
             start = self._start(options.get("start"))
             fit = equations.pooled_mean_group(

@@ -8,11 +8,11 @@ import pandas as pd
 
 from panelmue._options import check_alpha, check_flag, lists_options
 from panelmue.models import persistence
-from panelmue.models.ardl.estimators import Fit
+from panelmue.models.ardl.estimators import ARDLFit
 from panelmue.models.ardl.hausman import hausman_test
 from panelmue.models.attached import cointegration_test, variables_of
-from panelmue.models.dynamic import COLUMNS
 from panelmue.models.estimate import Estimate
+from panelmue.models.intervals import COLUMNS
 from panelmue.models.results import PanelResults
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.effects import Effects
@@ -28,7 +28,7 @@ class ARDLEstimate(Estimate):
     """`entity_params` are those of the equation in levels, and `own` the entities' long runs."""
 
     terms: Effects
-    fit: Fit
+    fit: ARDLFit
     own: Array
 
 
@@ -171,6 +171,12 @@ class PanelARDLResults(PanelResults):
             notes.append(
                 f"Warning: in {count} of the {self.n_entities} entities y does not adjust towards "
                 "the long run; see entity_short_run."
+            )
+        dependence = self._dependence
+        if not self._centred_by_period and dependence and dependence.pvalue <= alpha:
+            notes.append(
+                "Warning: the entities are dependent, so these standard errors are too small. "
+                "Consider method='cs_ardl' or 'cs_dl'."
             )
         return [*notes, *super()._notes(alpha)]
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from panelmue.numerics.adf import default_max_lags, detrended
-from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend, diagonal
 from panelmue.numerics.cointegrating import (
     Dynamic,
     Equations,
@@ -162,7 +162,7 @@ class SeeminglyUnrelated(LeadsAndLags):
         omega = spectrum.two_sided * nobs / dof
         system, weights = System.from_panels(levels), scaled_inverse(omega)
         information, shape = system.information(weights), (batch, size - 1, n_entities)
-        variances = np.diagonal(omega, axis1=1, axis2=2)
+        variances = diagonal(omega)
         orders = np.broadcast_to(self.window.candidates[0], (batch, n_entities, 2))
         if self.pooling == "pooled":
             cov = scaled_inverse(information.reshape(*shape, *shape[1:]).sum(axis=(2, 4)))

@@ -15,7 +15,7 @@ from panelmue.exceptions import DroppedEntityWarning, PanelDataError
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.attached import cointegration_test, variables_of
-from panelmue.models.cointegrated.estimators import Estimator, Fit
+from panelmue.models.cointegrated.estimators import Estimator, Fit, SeeminglyUnrelated
 from panelmue.models.cointegrated.factors import ContinuouslyUpdated
 from panelmue.models.estimate import Estimate
 from panelmue.models.results import PanelResults
@@ -181,12 +181,18 @@ class PanelCointegrationResults(PanelResults):
                 "regression may be spurious. See test_cointegration()."
             )
         estimator = self._estimate.estimator
-        ignored = self._estimate.slopes.draws is None and not estimator.needs_balance
-        if ignored and dependence and dependence.pvalue <= alpha:
-            notes.append(
-                "Warning: the entities are dependent, so these standard errors are too small. Use "
-                "inference='bootstrap', here and in test_cointegration()."
-            )
+        dependent = dependence is not None and dependence.pvalue <= alpha
+        if self._estimate.slopes.draws is None and not isinstance(estimator, ContinuouslyUpdated):
+            if isinstance(estimator, SeeminglyUnrelated):
+                notes.append(
+                    "Warning: these standard errors are too small unless T is many times N. Use "
+                    "inference='bootstrap'."
+                )
+            elif dependent:
+                notes.append(
+                    "Warning: the entities are dependent, so these standard errors are too small. "
+                    "Use inference='bootstrap', here and in test_cointegration()."
+                )
         return [*notes, *super()._notes(alpha)]
 
     def _comparison(self, alpha: float) -> dict[str, str]:

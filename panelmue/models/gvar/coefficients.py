@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from panelmue.exceptions import PanelDataError
-from panelmue.models.gvar.equations import Equations, changes, lagged
+from panelmue.models.gvar.equations import EntityFit, changes, lagged
 from panelmue.models.gvar.structure import Structure, Unit
 from panelmue.numerics.arrays import Array, gram, sum_squares
 from panelmue.numerics.least_squares import cholesky, scaled_inverse
@@ -28,7 +28,7 @@ class EntityModel:
 
     @classmethod
     def of(
-        cls, structure: Structure, origin: Array, unit: Unit, fit: Equations, at: int
+        cls, structure: Structure, origin: Array, unit: Unit, fit: EntityFit, at: int
     ) -> "EntityModel":
         """Entity `at` of the batch that was fitted to the data, measured from `origin` (K,)."""
         shape, variables = unit.shape, list(structure.labels[unit.own].get_level_values(1))

@@ -9,7 +9,7 @@ from panelmue.models.gvar.structure import Shape
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import N_TERMS, Array, Mask, Trend, diagonal, gram
 from panelmue.numerics.johansen import ReducedRank, normalized
-from panelmue.numerics.least_squares import back_solve, cholesky
+from panelmue.numerics.least_squares import back_solve, checked_cholesky
 
 
 def lagged(series: Array, lags: Sequence[int], first: int) -> Array:
@@ -24,7 +24,7 @@ def changes(series: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Equations:
+class EntityFit:
     """Least squares, given the cointegrating vectors if there are any.
 
     The regressors are the unrestricted deterministic terms, own lags, foreign lags from zero, and
@@ -47,7 +47,7 @@ class Equations:
     singular: Mask
 
     @classmethod
-    def fit(cls, own: Array, foreign: Array, shape: Shape, trend: Trend, first: int) -> "Equations":
+    def fit(cls, own: Array, foreign: Array, shape: Shape, trend: Trend, first: int) -> "EntityFit":
         """From levels (..., k, T) and (..., k*, T); the rows start at period `first`."""
         time = np.arange(first, own.shape[-1], dtype=float)
         terms = np.broadcast_to(
@@ -118,6 +118,6 @@ class Equations:
 def _factor(blocks: Sequence[Array]) -> tuple[Array, Mask]:
     """The Cholesky factor of these variables, and whether one is explained by the others."""
     moments = gram(np.concatenate(blocks, axis=-2))
-    squares = diagonal(moments).copy()
-    root = cholesky(moments)
-    return root, np.asarray(((diagonal(root) ** 2 < 1e-10 * squares) | (squares == 0)).any(axis=-1))
+    empty = (diagonal(moments) == 0).any(axis=-1)
+    root, singular = checked_cholesky(moments, 1e-10)
+    return root, singular | empty

@@ -15,10 +15,11 @@ from panelmue.models.base_results import checked
 from panelmue.models.fit_options import Resampling
 from panelmue.models.gvar import coefficients
 from panelmue.models.gvar.coefficients import EntityModel
-from panelmue.models.gvar.equations import Equations
-from panelmue.models.gvar.solution import Draws, Solution, origin
+from panelmue.models.gvar.equations import EntityFit
+from panelmue.models.gvar.solution import Solution, SolutionDraws, origin
 from panelmue.models.gvar.structure import Structure, Unit
-from panelmue.models.system import SystemResults, by_step, with_bands, with_intervals
+from panelmue.models.intervals import by_step, with_bands, with_intervals
+from panelmue.models.system import SystemResults
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
 from panelmue.report import plots
@@ -48,7 +49,7 @@ class GlobalVARResults(SystemResults):
     model: "GlobalVAR"
 
     def __init__(
-        self, model: "GlobalVAR", selection: Selection, structure: Structure, fits: list[Equations]
+        self, model: "GlobalVAR", selection: Selection, structure: Structure, fits: list[EntityFit]
     ) -> None:
         rows, first = selection.rows.copy(), selection.window.start + structure.order
         rows[:, :first] = False
@@ -303,7 +304,7 @@ class GlobalVARResults(SystemResults):
         draws: Resampling,
     ) -> pd.DataFrame:
         check_count("steps", steps)
-        task = Draws(self._structure, self.model.trend, self._solution, measure)
+        task = SolutionDraws(self._structure, self.model.trend, self._solution, measure)
         index, cells = (
             by_step(labels, range(steps + 1)),
             self._solution.polynomial.size // 4 + self._structure.x.size,
@@ -317,7 +318,7 @@ class GlobalVARResults(SystemResults):
             "Entity terms": TREND_NAMES[model.trend],
             "Weights": weights,
             **({} if model.dominant is None else {"Dominant": model.dominant}),
-            "Equations": len(self._structure.x),
+            "EntityFit": len(self._structure.x),
             "Unit roots": int((np.abs(self._roots - 1) < _UNIT).sum()),
             "Largest other root": number(moduli[np.abs(self._roots - 1) >= _UNIT].max(initial=0)),
         }

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from panelmue.models.gvar.equations import Equations
+from panelmue.models.gvar.equations import EntityFit
 from panelmue.models.gvar.structure import Structure, Unit
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array, Integers, Trend, sum_squares
@@ -31,7 +31,7 @@ class Solution:
     relations: Array
 
     @classmethod
-    def stack(cls, structure: Structure, fits: list[Equations]) -> "Solution":
+    def stack(cls, structure: Structure, fits: list[EntityFit]) -> "Solution":
         """From the fits of `Structure.batches`, in that order."""
         batch, size = len(fits[0].params), len(structure.x)
         polynomial = np.zeros((batch, structure.order + 1, size, size))
@@ -114,7 +114,7 @@ def _links(units: list[Unit]) -> tuple[Integers, Array]:
     return np.stack([unit.own for unit in units]), np.stack([unit.link for unit in units])
 
 
-def fit_units(structure: Structure, trend: Trend, x: Array | None = None) -> list[Equations]:
+def fit_units(structure: Structure, trend: Trend, x: Array | None = None) -> list[EntityFit]:
     """Fit the observed data, or global vectors (B, K, T) under the weights that solve the system.
 
     Levels are measured from `origin`, so that their cross-products keep their digits.
@@ -127,7 +127,7 @@ def fit_units(structure: Structure, trend: Trend, x: Array | None = None) -> lis
             foreign: Array = (np.stack([unit.observed for unit in units]) - link @ base)[None]
         else:
             own, foreign = x[:, at], link @ x[:, None]
-        fits.append(Equations.fit(own, foreign, units[0].shape, trend, structure.order))
+        fits.append(EntityFit.fit(own, foreign, units[0].shape, trend, structure.order))
     return fits
 
 
@@ -137,7 +137,7 @@ def origin(structure: Structure, trend: Trend) -> Array:
 
 
 @dataclass(frozen=True)
-class Draws:
+class SolutionDraws:
     """Resamples whole periods of residuals, refits every entity, and measures the new system."""
 
     structure: Structure

@@ -14,7 +14,7 @@ from panelmue.data.layout import distinct_labels
 from panelmue.data.panel import Panel
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics.arrays import Array, Integers, shift
+from panelmue.numerics.arrays import Array, Integers, shift, sum_squares
 from panelmue.numerics.effects import Effects
 
 
@@ -71,9 +71,14 @@ class Averages:
         if absent.any():
             values, weights = np.where(absent, 0, values), weights * ~absent
         total = member @ weights
-        means = member @ (values * weights) / np.where(total > 0, total, np.nan)
+        sums = (
+            member @ (values * weights)
+            if len(member) > 1
+            else np.einsum("...nt,...nt->...t", values, weights)[:, None]
+        )
+        means = sums / np.where(total > 0, total, np.nan)
         # An average that is zero but for rounding, as of a demeaned variable, stands for nothing.
-        size = np.maximum(values.max(axis=(1, 2)), -values.min(axis=(1, 2)))[:, None, None]
+        size = np.sqrt(sum_squares(values).mean(axis=1) / values.shape[2])[:, None, None]
         means = means * (np.fmax.reduce(np.abs(means), axis=2, keepdims=True) > 1e-12 * size)
         return means[:, codes] if self.own_group else means.reshape(-1, 1, means.shape[2])
 

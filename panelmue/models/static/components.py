@@ -5,13 +5,12 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count
+from panelmue._options import check_choice
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics import factor_count
 from panelmue.numerics.arrays import Array, cumulate
 from panelmue.numerics.correlation import unit_length
-from panelmue.numerics.factor_count import FactorCriterion
+from panelmue.numerics.factor_count import FactorCriterion, check_factor_count, choose_count
 from panelmue.numerics.factors import principal_components
 from panelmue.numerics.sur import entity_fits, entity_resid
 
@@ -27,10 +26,7 @@ class Components:
 
     def __post_init__(self) -> None:
         check_choice("factors_from", self.source, get_args(FactorSource))
-        if isinstance(self.n_factors, str):
-            check_choice("n_factors, if not a number,", self.n_factors, get_args(FactorCriterion))
-        else:
-            check_count("n_factors", self.n_factors)
+        check_factor_count(self.n_factors, 0)
         if not self.n_factors and self.source != "levels":
             raise ValueError("factors_from needs n_factors.")
 
@@ -44,13 +40,7 @@ class Components:
             resid = np.diff(resid)
         resid, count = unit_length(resid, np.ones(resid.shape, dtype=bool)), self.n_factors
         if isinstance(count, str):
-            values, most = (
-                factor_count.eigenvalue_shares(resid),
-                factor_count.default_max_factors(*resid.shape),
-            )
-            count = factor_count.best_count(
-                count, factor_count.factor_criteria(values, resid.shape, most)[count]
-            )
+            count = choose_count(resid, count)
         if count > min(len(resid) - 1, sample._effects.entity_dof[0] - len(sample.names) - 2):
             raise PanelDataError(f"The panel is too small for n_factors={count}.")
         factors, found = np.zeros((count, 1, len(used))), principal_components(resid, count)[1]

@@ -15,7 +15,7 @@ from panelmue.models.model import PanelModel
 from panelmue.models.static.averaging import EntityRegressions, mean_of, own_terms
 from panelmue.models.static.components import Components, FactorSource
 from panelmue.models.static.results import RegressionResults, StaticEstimate
-from panelmue.models.sur.estimators import Equations
+from panelmue.models.sur.estimators import SUREquations
 from panelmue.numerics.arrays import Array, Trend, cross_products, period_means, shift
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
@@ -124,7 +124,9 @@ class MeanGroup(PanelModel):
             sample._selection.require_balanced("method='sur'")
             model = covariance_model(sample, error_cov or "sample", 1, "moments")
             params = np.asarray(
-                Equations(fit_for_weighting(sample, model), 0).sur(model, None, 1e-9).entity_params
+                SUREquations(fit_for_weighting(sample, model), 0)
+                .sur(model, None, 1e-9)
+                .entity_params
             )
             facts |= describe_covariance(model)
         mean, cov = mean_of(params, robust)

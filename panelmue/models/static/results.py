@@ -9,8 +9,8 @@ import pandas as pd
 
 from panelmue._options import check_alpha, check_choice
 from panelmue.models import persistence
-from panelmue.models.dynamic import COLUMNS
 from panelmue.models.estimate import Estimate
+from panelmue.models.intervals import COLUMNS
 from panelmue.models.results import PanelResults
 from panelmue.models.static.lag_structure import LagStructure
 from panelmue.numerics.effects import Effects

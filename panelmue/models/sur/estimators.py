@@ -14,7 +14,7 @@ from panelmue.exceptions import PanelDataError
 from panelmue.models.estimate import Estimate
 from panelmue.models.fitted import FittedModel, canonical_order
 from panelmue.models.sur.matching import Match, Simulator, match_medians
-from panelmue.numerics.arrays import Array
+from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.autoregression import sum_form, to_sum_form
 from panelmue.numerics.covariance import (
     Covariance,
@@ -38,7 +38,7 @@ class SUREstimate(Estimate):
 
 
 @dataclass(frozen=True)
-class Equations:
+class SUREquations:
     """The entities' regressions in sum form."""
 
     sample: Sample
@@ -90,7 +90,7 @@ class Equations:
         if self.lags == len(self.sample.names) and not iterations:
             params = self.unbiased(params)
         settled, fit = iterations is None, self.least_squares
-        scale = np.sqrt(np.diagonal(fit.inverse, axis1=1, axis2=2))
+        scale = np.sqrt(diagonal(fit.inverse))
         small = tol * scale * np.sqrt(fit.rss)[:, None]
         for _ in range(iterations or 1):
             previous, params = params, gls(params)
@@ -177,7 +177,7 @@ class Equations:
         )
 
 
-def _full_covariance(equations: Equations, change: Array, cov: Array | None) -> Array:
+def _full_covariance(equations: SUREquations, change: Array, cov: Array | None) -> Array:
     """Between all the coefficients; for least squares, under the residuals' sample covariance."""
     if cov is None:
         fit, z = equations.least_squares, equations.z
@@ -192,7 +192,7 @@ def _full_covariance(equations: Equations, change: Array, cov: Array | None) -> 
 class _GLS:
     """SUR under the covariance of the residuals at given coefficients; it keeps its last fit."""
 
-    def __init__(self, equations: Equations, model: CovarianceModel, tol: float) -> None:
+    def __init__(self, equations: SUREquations, model: CovarianceModel, tol: float) -> None:
         self.model, self._tol, self._z = model, tol, equations.z[None]
         self._effects, self._system = equations.sample._effects, System.from_panels(self._z)
         self._fit: CovarianceFit | None = None

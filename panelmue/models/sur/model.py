@@ -22,7 +22,7 @@ from panelmue.models.estimate import Estimate
 from panelmue.models.fit_options import COVARIANCE, check_shared, replications_from
 from panelmue.models.lag_order import best_order, longest_order
 from panelmue.models.model import PanelModel
-from panelmue.models.sur.estimators import Equations
+from panelmue.models.sur.estimators import SUREquations
 from panelmue.models.sur.results import PanelSURResults
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
@@ -145,7 +145,7 @@ class PanelSUR(PanelModel):
         maxiter = options.get("maxiter", 500 if method == "sur" else 50)
         replications = replications_from(options)
         if method in ("ols", "emu"):
-            equations = Equations(sample, self.lags)
+            equations = SUREquations(sample, self.lags)
             estimate = equations.ols() if method == "ols" else equations.emu(replications, maxiter)
             return replace(estimate, notes=notes)
         sample._selection.require_balanced(f"method={method!r}")
@@ -157,7 +157,7 @@ class PanelSUR(PanelModel):
             options.get("n_factors", 1),
             options.get("factor_method", "moments"),
         )
-        equations = Equations(fit_for_weighting(sample, model), self.lags)
+        equations = SUREquations(fit_for_weighting(sample, model), self.lags)
         if method == "surmu":
             estimate = equations.surmu(model, replications, maxiter)
         else:

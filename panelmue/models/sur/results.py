@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from panelmue._options import first_few
 from panelmue.distributions.inversion import Inversion
 from panelmue.models.dynamic import DynamicResults
 from panelmue.models.sur.estimators import SUREstimate
-from panelmue.numerics.arrays import Array, sum_squares
+from panelmue.numerics.arrays import Array, diagonal, sum_squares
 from panelmue.numerics.sur import entity_fits
 from panelmue.report import plots
 from panelmue.report.outcomes import PanelTestResult
@@ -35,8 +34,7 @@ class PanelSURResults(DynamicResults):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self.df_resid = self.sample._effects.dof - len(self._names)
-        # statsmodels' summary_col looks here for the labels.
-        vars(self.model)["data"] = SimpleNamespace(param_names=self._names)
+        self._label(self._names)
 
     @property
     def rho(self) -> pd.Series:
@@ -114,7 +112,7 @@ class PanelSURResults(DynamicResults):
 
     @property
     def _errors(self) -> Array:
-        return np.sqrt(np.diagonal(self._row_cov, axis1=1, axis2=2)).ravel()
+        return np.sqrt(diagonal(self._row_cov)).ravel()
 
     def _blocks(self, alpha: float) -> list[Block]:
         coefficients = super()._blocks(alpha) if self.sample.names[1:] or not self.lags else []

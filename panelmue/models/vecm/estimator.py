@@ -17,7 +17,7 @@ from panelmue.numerics.two_step import SecondStep, common_vectors, first_step
 
 
 @dataclass(frozen=True)
-class Fit:
+class VECMFit:
     """The free entries (B, K) and their covariance; each entity's vectors; and its regression."""
 
     params: Array
@@ -38,7 +38,7 @@ class TwoStep:
     robust: bool
     errors: CovarianceModel | None
 
-    def __call__(self, z: Array, spans: Spans) -> Fit:
+    def __call__(self, z: Array, spans: Spans) -> VECMFit:
         lagged = vecm_regression(z, spans, self.case)
         fit = lagged.fit(None)
         regression = ReducedRank.of_vecm(fit.root, z.shape[1], self.case)
@@ -53,7 +53,9 @@ class TwoStep:
             cov = step.period_covariance(params, spans.shortened()) * fit.nobs.sum() / fit.dof.sum()
         else:
             cov = step.covariance(params, fit.dof)
-        return Fit(params.reshape(len(z), -1), cov, step.beta(params), fit, regression, variables)
+        return VECMFit(
+            params.reshape(len(z), -1), cov, step.beta(params), fit, regression, variables
+        )
 
     def draws(
         self, panels: VECMBootstrap, truth: Array, rng: np.random.Generator, reps: int

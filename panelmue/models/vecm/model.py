@@ -10,7 +10,7 @@ import numpy as np
 from panelmue._options import check_choice, check_count, check_flag, check_keywords, lists_options
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
-from panelmue.data.selection import Balance, Gaps, Selection
+from panelmue.data.selection import SINGULAR, Balance, Gaps, Selection
 from panelmue.data.system import require_system, screen_system
 from panelmue.distributions.nulls import WORKSPACE
 from panelmue.distributions.vecm_bootstrap import VECMBootstrap
@@ -202,12 +202,7 @@ class PanelVECM(BaseModel):
                 )
             room = feasible_lags(spans.length, len(z), self.deterministic)
             spans = replace(spans, lags=np.minimum(room, most))
-            singular = np.zeros(len(panel.entities), dtype=bool)
-            singular[selection.kept] = (
-                vecm_regression(z, spans, self.deterministic).fit(None).singular
-            )
+            singular = vecm_regression(z, spans, self.deterministic).fit(None).singular
             if not singular.any():
                 return selection, z, spans
-            selection = selection.drop(
-                singular, "collinear or fitted exactly in its own regression"
-            )
+            selection = selection.drop_kept(singular, SINGULAR)

@@ -17,8 +17,9 @@ from panelmue.distributions.vecm_bootstrap import VECMBootstrap
 from panelmue.models.attached import variables_of
 from panelmue.models.base_results import checked
 from panelmue.models.fit_options import Resampling
+from panelmue.models.intervals import by_step, with_bands, with_intervals
 from panelmue.models.slopes import Slopes
-from panelmue.models.system import SystemResults, by_step, with_bands, with_intervals
+from panelmue.models.system import SystemResults
 from panelmue.models.vecm.responses import Kind, Response, ResponseDraws
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
