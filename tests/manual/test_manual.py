@@ -40,7 +40,8 @@ def test_the_site_builds_without_warnings(tmp_path):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_notebooks_are_saved_with_their_outputs_and_still_give_them(path):
+def test_notebooks_are_saved_with_their_outputs_and_still_give_them(path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
     saved, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
     NotebookClient(fresh, timeout=240).execute()
 

@@ -8,7 +8,7 @@ from statsmodels.stats.sandwich_covariance import S_hac_simple
 import panelmue as pm
 from panelmue import unitroot
 from panelmue.distributions import ar_bias, ar_quantile
-from panelmue.unitroot.fixed_length import null_moments
+from panelmue.unitroot.fixed_length import root_moments
 from tests.ar.loops import moment_fit
 
 QUICK = {"inference": "asymptotic"}
@@ -116,7 +116,7 @@ def test_harris_tzavalis(walks, trend):
     lag = residuals(walks[:, :-1].T, terms(39, trend))
     ours = unitroot.harris_tzavalis(walks.T, trend=trend, **QUICK)
     assert ours.details["rho"] == pytest.approx((lag * walks[:, 1:].T).sum() / (lag**2).sum())
-    mean, variance = null_moments(trend, np.array(6.0))
+    mean, variance = root_moments(trend, np.array(6.0))
     low, high = ar_quantile([0.158655, 0.841345], 1, 10**6, 6, trend)
     assert mean == pytest.approx(1 + ar_bias(1, 6, trend))
     assert variance == pytest.approx(10**6 * ((high - low) / 2) ** 2, rel=1e-4)
