@@ -138,3 +138,14 @@ def test_regressors_are_required_and_must_vary_across_entities():
         cointegration.pedroni("y ~ x1 + oil", frame, demean=True)
     with pytest.raises(ValueError, match="'bootstrap'"):
         cointegration.pedroni("y ~ x1", frame, inference="subsample")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("table", ["simulated", "error_correction", "null_of_cointegration"])
+def test_every_default_pvalue_has_the_right_size(table):
+    assert getattr(study, table)()["size"].between(0.03, 0.07).all()
+
+
+@pytest.mark.slow
+def test_the_bootstrap_under_a_common_factor():
+    assert study.common_factor()["size"].between(0.03, 0.08).all()

@@ -46,10 +46,11 @@ def test_pedroni(trend, uneven):
     np.testing.assert_allclose(test.individual["statistic"], np.array(rows)[:, -2])
 
 
+@pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_pedronis_lag_choice_is_statsmodels():
     frame = panel(t=90, rho=0.9, seed=3)
     resid = [ols(y, x, terms("c", 90))[1] for y, x in entities(frame)]
-    theirs = [adfuller(e, 4, "n", "AIC", result_object=False)[2] for e in resid]
+    theirs = [adfuller(e, 4, "n", "AIC")[2] for e in resid]
     assert run("pedroni", frame, max_lags=4)["group_adf"].individual["lags"].tolist() == theirs
 
 

@@ -85,5 +85,5 @@ def figures(result):
         return np.array([[test.statistic, test.pvalue] for test in tests]).ravel()
     table = result if isinstance(result, pd.DataFrame) else result.criteria
     # Orthogonalized series keep the origin of the data.
-    table = table.diff()[1:] if table.index.name == "year" else table
+    table = table.diff().iloc[1:] if table.index.name == "year" else table
     return np.sort(table.to_numpy(float).ravel())

@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -77,6 +78,9 @@ def test_the_robust_mean_ignores_an_outlier(data):
         scaled = (slopes - centre) / (4.685 * (slopes - centre).abs().median() / 0.67449)
         centre = np.average(slopes, weights=(1 - scaled**2).clip(lower=0) ** 2)
     assert ours.params["x"] == pytest.approx(centre, abs=1e-5)
+    # On these slopes statsmodels reaches the same point from the mean.
+    theirs = sm.RLM(slopes, np.ones(12), sm.robust.norms.TukeyBiweight()).fit(conv="coefs")
+    assert ours.bse["x"] == pytest.approx(theirs.bse.item(), rel=1e-5)
     assert slopes[1:].min() < centre < slopes[1:].max() < slopes.mean()
 
 

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from panelmue.data.sample import Sample
+from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import mean_and_covariance
@@ -49,15 +51,18 @@ def mean_of(params: Array, robust: bool) -> tuple[Array, Array]:
     if not robust:
         return mean_and_covariance(params)
     from statsmodels.robust.norms import TukeyBiweight
-    from statsmodels.robust.robust_linear_model import RLM
 
-    centre, spread = np.median(params, axis=0), params.std(axis=0)
-    fits = [
-        RLM(each, np.ones(len(params)), TukeyBiweight()).fit(
-            start_params=[0.0], conv="coefs", maxiter=500
-        )
-        for each in ((params - centre) / spread).T
-    ]
-    errors = spread * [fit.bse[0] for fit in fits]
-    correlation = np.atleast_2d(np.corrcoef([fit.weights * fit.resid for fit in fits]))
-    return centre + spread * [fit.params[0] for fit in fits], correlation * np.outer(errors, errors)
+    norm, n, centre = TukeyBiweight(), len(params), np.median(params, axis=0)
+    for _ in range(500):
+        scale = np.median(np.abs(params - centre), axis=0) / ndtri(0.75)
+        if not scale.all():
+            raise PanelDataError("robust=True is not defined: most entities have the same slope.")
+        z = (params - centre) / scale
+        step = scale * np.average(z, axis=0, weights=norm.weights(z))
+        centre = centre + step
+        if (np.abs(step) < 1e-10 * scale).all():
+            break
+    # Huber's first correction for a small sample.
+    slope = norm.psi_deriv(z)
+    gain = scale * (1 + slope.var(axis=0) / (n * slope.mean(axis=0) ** 2)) / slope.mean(axis=0)
+    return centre, mean_and_covariance(gain * norm.psi(z))[1]
