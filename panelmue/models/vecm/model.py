@@ -119,7 +119,7 @@ class PanelVECM(BaseModel):
             The second step is pooled least squares, or GLS across the entities of a balanced panel.
         iterate : bool
             Take both steps again, with loadings on the common vectors in place of each entity's
-            own. That tames an entity whose own vectors hardly involve the first variables.
+            own. That lowers the bias.
         cov_type : {"nonrobust", "robust"}
             For "two_step": standard errors for independent entities, or for any dependence within
             a period.
