@@ -89,6 +89,4 @@ def test_the_summary_says_when_an_assumption_fails(rho, loadings, words):
 def test_default_tests_of_residuals_have_the_right_size():
     table = study.sizes().pivot(index="test", columns="shape", values="size")
     defaults = table.drop(["Plain CD, CCE residuals", "Pesaran-Yamagata, HAC"])
-    # With ten entities the test's own summary says that it rejects too often.
-    warned = ("Weighted CD, CCE residuals", "(10, 30)")
-    assert defaults.stack().drop(warned).between(0.03, 0.07).all()
+    assert defaults.stack().between(0.03, 0.07).all()

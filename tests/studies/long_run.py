@@ -52,7 +52,7 @@ def bias_and_cover(reps=500):
     return pd.concat([study(design, ESTIMATORS, reps) for design in DESIGNS])
 
 
-def bootstrap_cover(reps=1000):
+def bootstrap_cover(reps=2000):
     """The default has all the replications, and the others half or a quarter."""
     cells = [
         (design, name, count)

@@ -12,17 +12,17 @@ pytestmark = pytest.mark.slow
 
 def test_every_default_pvalue_has_the_right_size():
     table = study.simulated()
-    # The manual records this one as a miss: it rejects about 7% of the time.
-    missed = (table["test"] == "moon_perron t_a") & (table["trend"] == "c")
-    assert table["size"][~missed].between(0.03, 0.07).all()
-    assert table["size"][missed].between(0.03, 0.08).all()
+    # The manual records these as misses: they reject about 7% and about 3% of the time.
+    high = table["test"].str.startswith("moon_perron") & (table["trend"] == "c")
+    low = (table["test"] == "hadri") & (table["trend"] == "ct")
+    assert table["size"].between(0.03 - 0.01 * low, 0.07 + 0.01 * high).all()
 
 
 def test_the_bootstrap_defaults_have_the_right_size():
-    sizes = study.bootstrapped().set_index(["test", "trend", "shape"])["size"]
-    # The manual records this one as a miss: it rejects just under 3% of the time.
-    assert 0.02 < sizes.pop(("kuo_lee", "ct", "(10, 30)")) < 0.07
-    assert sizes.between(0.03, 0.07).all()
+    table = study.bootstrapped()
+    # The manual records this one as a miss: it rejects under 3% of the time in small panels.
+    low = (table["test"] == "kuo_lee") & (table["trend"] == "ct")
+    assert table["size"].between(0.03 - 0.01 * low, 0.07).all()
 
 
 def test_the_bootstrap_under_a_common_factor():

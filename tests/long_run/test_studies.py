@@ -1,0 +1,24 @@
+"""The Monte Carlo tables of the manual, held to their targets."""
+
+import numpy as np
+import pytest
+
+from tests.studies import long_run as study
+
+pytestmark = pytest.mark.slow
+
+
+def test_the_default_removes_half_of_the_bias_of_least_squares():
+    bias = study.bias_and_cover().set_index(["design", "estimator"])["bias"].abs()
+    assert bias["independent", "fmols group"] < bias["independent", "ols group"] / 2
+    for robust in ("cup_fm", "cup_bc", "cs_ardl", "cs_dl"):
+        assert bias["common trend", robust] < bias["common trend", "fmols group"] / 10
+
+
+def test_bootstrap_cover():
+    table = study.bootstrap_cover()
+    default = table["estimator"] == "fmols group"
+    assert table["cover"][default].between(0.92, 0.97).all()
+    # The others have fewer replications, so simulation error is allowed for.
+    margin = 2 * np.sqrt(0.92 * 0.08 / table["reps"])
+    assert table["cover"].between(0.92 - margin, 0.97 + margin).all()
