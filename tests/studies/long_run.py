@@ -53,22 +53,24 @@ def bias_and_cover(reps=500):
 
 
 def bootstrap_cover(reps=2000):
-    """The default has all the replications, and the others half or a quarter."""
-    cells = [
-        (design, name, count)
-        for design in ("independent", "common factor")
-        for name, count in (
-            ("fmols group", reps),
-            ("fmols pooled", reps // 2),
-            ("fmols weighted", reps // 2),
-            ("dols group", reps // 2),
-        )
-    ]
-    cells += [("common factor", name, reps // 4) for name in ("dsur", "bai_kao")]
-    cells += [("common trend", "cup_bc", reps // 4)]
+    """The default has all the replications, and the others half."""
+    plain, cups = (
+        ["fmols group", "fmols pooled", "fmols weighted", "dols group"],
+        ["cup_fm", "cup_bc"],
+    )
+    cells = {
+        "independent": plain,
+        "common factor": [*plain, "dsur", "bai_kao", *cups],
+        "common trend": cups,
+    }
     return pd.concat(
-        study(design, {name: partial(bootstrapped, **ESTIMATORS[name].keywords)}, count)
-        for design, name, count in cells
+        study(
+            design,
+            {name: partial(bootstrapped, **ESTIMATORS[name].keywords)},
+            reps if name == plain[0] else reps // 2,
+        )
+        for design, names in cells.items()
+        for name in names
     )
 
 
