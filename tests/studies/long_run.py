@@ -54,10 +54,9 @@ def bias_and_cover(reps=500):
 
 def bootstrap_cover(reps=2000):
     """The default has all the replications, and the others half."""
-    plain, cups = (
-        ["fmols group", "fmols pooled", "fmols weighted", "dols group"],
-        ["cup_fm", "cup_bc"],
-    )
+    default = "fmols group"
+    plain = [default, "fmols pooled", "fmols weighted", "dols group"]
+    cups = ["cup_fm", "cup_bc"]
     cells = {
         "independent": plain,
         "common factor": [*plain, "dsur", "bai_kao", *cups],
@@ -67,7 +66,7 @@ def bootstrap_cover(reps=2000):
         study(
             design,
             {name: partial(bootstrapped, **ESTIMATORS[name].keywords)},
-            reps if name == plain[0] else reps // 2,
+            reps if name == default else reps // 2,
         )
         for design, names in cells.items()
         for name in names
