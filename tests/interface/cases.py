@@ -15,7 +15,7 @@ RATES = pm.datasets.real_exchange_rates().set_index(["country", "year"])
 _PRODUCTION = pm.datasets.production()
 _WHOLE = _PRODUCTION.groupby("country")["year"].transform("size")
 RAGGED = _PRODUCTION.set_index(["country", "year"])
-OUTPUT = RAGGED[(_WHOLE == _WHOLE.max()).to_numpy()].query("year >= 1970 and country < 'J'")
+OUTPUT = RAGGED[(_WHOLE.max() == _WHOLE).to_numpy()].query("year >= 1970 and country < 'J'")
 ONE, TWO = "log(output) ~ log(capital)", "log(output) ~ log(capital) + log(labour)"
 GROWTH, SYSTEM = "diff(log(output)) ~ diff(log(labour))", "log(output) + log(capital) ~ 1"
 PAPER = {"inference": "asymptotic"}
