@@ -12,20 +12,21 @@ from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.ardl.model import PanelARDL
 from panelmue.models.ardl.results import PanelARDLResults
+from panelmue.models.base.dynamic import DynamicResults
+from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.model import PanelModel
+from panelmue.models.base.results import PanelResults
+from panelmue.models.cce.mean_group import CCEMeanGroup
+from panelmue.models.cce.pooled import CCEPooled
 from panelmue.models.cointegrated.model import PanelCointegration
 from panelmue.models.cointegrated.results import PanelCointegrationResults
 from panelmue.models.compare import compare
-from panelmue.models.dynamic import DynamicResults
-from panelmue.models.estimate import Estimate
+from panelmue.models.compare_estimators import EstimatorComparison, compare_estimators
 from panelmue.models.gvar.model import GlobalVAR
 from panelmue.models.gvar.results import GlobalVARResults
-from panelmue.models.model import PanelModel
-from panelmue.models.results import PanelResults
-from panelmue.models.static.cce import CCEMeanGroup, CCEPooled
-from panelmue.models.static.mean_group import MeanGroup
-from panelmue.models.static.pooled import PanelOLS
-from panelmue.models.static.results import RegressionResults
-from panelmue.models.static.ten import EstimatorComparison, compare_estimators
+from panelmue.models.mean_group.model import MeanGroup
+from panelmue.models.ols.model import PanelOLS
+from panelmue.models.regression.results import RegressionResults
 from panelmue.models.sur.model import PanelSUR
 from panelmue.models.sur.results import PanelSURResults
 from panelmue.models.vecm.model import PanelVECM

@@ -14,12 +14,14 @@ moments : dict, optional
     program's standardized statistic needs that program's table.
 """
 
-from panelmue.cointegration.dependent import cce_residual
-from panelmue.cointegration.error_correction import westerlund_ecm
-from panelmue.cointegration.heterogeneous import pedroni, westerlund_vr
-from panelmue.cointegration.homogeneous import kao
-from panelmue.cointegration.null_of_cointegration import mccoskey_kao, westerlund_cusum
-from panelmue.cointegration.rank import RankTests, rank_test
+from panelmue.cointegration.cce_residual import cce_residual
+from panelmue.cointegration.kao import kao
+from panelmue.cointegration.mccoskey_kao import mccoskey_kao
+from panelmue.cointegration.pedroni import pedroni
+from panelmue.cointegration.rank_test import RankTests, rank_test
+from panelmue.cointegration.westerlund_cusum import westerlund_cusum
+from panelmue.cointegration.westerlund_ecm import westerlund_ecm
+from panelmue.cointegration.westerlund_vr import westerlund_vr
 
 __all__ = [
     "RankTests",

@@ -7,14 +7,16 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtri
 
-from panelmue.cointegration import tables
-from panelmue.cointegration.base import Cointegration
+from panelmue.cointegration.moments import limiting_moments
+from panelmue.cointegration.standardized import Cointegration
 from panelmue.data.panel import Panel
 from panelmue.data.selection import Selection
 from panelmue.data.system import screen_system
 from panelmue.distributions.laws import NullLaw, Tail
-from panelmue.distributions.statistic import Figures, Sampler, Separable
-from panelmue.distributions.vecm_bootstrap import VECMBootstrap, without_spurious_drift
+from panelmue.inference import combination
+from panelmue.inference.hypotheses import regression_figures
+from panelmue.inference.statistic import Figures, Sampler, Separable
+from panelmue.inference.vecm import VECMBootstrap, without_spurious_drift
 from panelmue.numerics.arrays import Array, Integers, cumulate, sum_squares
 from panelmue.numerics.factors import principal_components
 from panelmue.numerics.johansen import (
@@ -29,8 +31,6 @@ from panelmue.numerics.johansen import (
 )
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.two_step import common_vectors
-from panelmue.unitroot import combination
-from panelmue.unitroot.base import regression_figures
 
 Method = Literal["johansen", "breitung"]
 
@@ -145,7 +145,9 @@ class Rank(Cointegration, Separable):
         return cumulate(scale * loadings @ factors).reshape(y.shape)
 
     def _moments(self) -> tuple[float, float]:
-        return self.given or tables.moments(TraceLimit(self.case, self.width - self.rank))["trace"]
+        return (
+            self.given or limiting_moments(TraceLimit(self.case, self.width - self.rank))["trace"]
+        )
 
     def _pvalues(self, value: Array) -> Figures:
         """Doornik's (1998) gamma approximation, carried to both tails."""

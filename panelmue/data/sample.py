@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from panelmue.data.panel import Panel, long_index
+from panelmue.data.panel import long_index
 from panelmue.data.selection import ROUNDING, SINGULAR, Selection, negligible
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import (
@@ -49,130 +49,154 @@ class Sample:
         Rows, and rows less the effects and the K coefficients.
     """
 
-    _selection: Selection
-    _stack: Array  # the regressors and then y, for every entity of the panel
+    selection: Selection
+    stack: Array  # the regressors and then y, for every entity of the panel
     names: tuple[str, ...]
     trend: Trend
     time_effects: bool
-    _omitted: Mask | None = None  # (N, K + 1): terms that an entity's own equation leaves out
+    omitted: Mask | None = None  # (N, K + 1): terms that an entity's own equation leaves out
 
     @property
     def y(self) -> Array:
-        return self._within[-1]
+        return self.variables[-1]
 
     @property
     def x(self) -> Array:
-        return np.moveaxis(self._within[:-1], 0, -1)
+        return np.moveaxis(self.variables[:-1], 0, -1)
 
     @property
     def raw_y(self) -> Array:
-        return self._raw[-1]
+        return self.raw_variables[-1]
 
     @property
     def raw_x(self) -> Array:
-        return np.moveaxis(self._raw[:-1], 0, -1)
+        return np.moveaxis(self.raw_variables[:-1], 0, -1)
 
     @property
     def rows(self) -> Mask:
-        return self._effects.rows
+        return self.effects.rows
 
     @property
     def entities(self) -> pd.Index:
-        return self._selection.entities
+        return self.selection.entities
 
     @property
     def nobs(self) -> int:
-        return int(self._effects.counts.sum())
+        return int(self.effects.counts.sum())
 
     @property
     def df_resid(self) -> int:
-        return self._effects.dof - len(self.names)
+        return self.effects.dof - len(self.names)
+
+    @property
+    def counts(self) -> Integers:
+        """Each entity's number of rows (N,)."""
+        return self.effects.counts
+
+    @property
+    def entity_dof(self) -> Integers:
+        """Each entity's rows less its own intercept and trend (N,)."""
+        return self.effects.entity_dof
+
+    @property
+    def balanced(self) -> bool:
+        """Whether all entities have the same rows."""
+        return self.effects.balanced
+
+    @property
+    def kept(self) -> Mask:
+        """Which of the entities in the model's data are in the sample."""
+        return self.selection.kept
+
+    def require_entities(self, minimum: int) -> None:
+        """Raise `PanelDataError` if there are too few entities, and say what was left out."""
+        self.selection.require_entities(minimum)
+
+    def require_balanced(self, method: str) -> None:
+        """Raise `PanelDataError` if the entities cover different periods."""
+        self.selection.require_balanced(method)
+
+    def require_unbroken(self, method: str) -> None:
+        """Raise `PanelDataError` if a series has a gap."""
+        self.selection.require_unbroken(method)
 
     def within(self, values: Array) -> Array:
         """Remove the model's intercepts, trends and period effects from (..., N, T) values."""
-        return self._effects.remove(values)
+        return self.effects.remove(values)
 
     def drop(self, entities: Mask, reason: str) -> "Sample":
         """The sample without the flagged entities, which the result then lists with `reason`."""
         if not np.any(entities):
             return self
-        selection = self._selection.drop_kept(entities, reason)
+        selection = self.selection.drop_kept(entities, reason)
         selection.require_entities(1 + self.time_effects)
-        return replace(self, _selection=selection)
+        return replace(self, selection=selection)
 
     def drop_short(self, minimum: int) -> "Sample":
         """The sample without the entities that have fewer than `minimum` rows."""
         reason = f"too short: fewer than {minimum} usable periods"
-        return self.drop(self._effects.counts < minimum, reason)
+        return self.drop(self.effects.counts < minimum, reason)
 
     def to_series(self, values: Array, name: Hashable = None) -> pd.Series:
         """The regression rows of an (N, T) array, with an (entity, time) index."""
-        index = long_index(self.entities, self._panel.calendar, self.rows)
+        index = long_index(self.entities, self.selection.panel.calendar, self.rows)
         return pd.Series(values[self.rows], index=index, name=name)
 
-    def _own_regressions(self, spare: int = 1, within: Array | None = None) -> "Sample":
+    def drop_singular(self, spare: int = 1, within: Array | None = None) -> "Sample":
         """Leave out entities that cannot be fitted on their own with `spare` degrees of freedom.
 
         `within` stands in for the sample's own variables if more was taken out of them.
         """
         if within is None:
             self = self.drop_short(N_TERMS[self.trend] + len(self.names) + spare)
-            within = self._within
-        flawed = negligible(within, np.where(self.rows, self._raw, 0), 10 * ROUNDING).T
+            within = self.variables
+        flawed = negligible(within, np.where(self.rows, self.raw_variables, 0), 10 * ROUNDING).T
         flawed |= dependent_columns(entity_cross_products(within))
-        if self._omitted is not None:
-            flawed &= ~self._omitted[self._selection.kept]
+        if self.omitted is not None:
+            flawed &= ~self.omitted[self.selection.kept]
         return self.drop(np.asarray(flawed.any(axis=1)), SINGULAR)
 
-    def _keep_rows(self, rows: Mask) -> "Sample":
+    def keep_rows(self, rows: Mask) -> "Sample":
         """The sample on those of its rows (N, T) that are also in `rows`."""
         if not (self.rows & ~rows).any():
             return self
-        kept = self._selection.rows.copy()
-        kept[self._selection.kept] &= rows
-        selection = replace(self._selection, rows=kept).drop_short(1)
+        kept = self.selection.rows.copy()
+        kept[self.selection.kept] &= rows
+        selection = replace(self.selection, rows=kept).drop_short(1)
         selection.require_entities(1)
-        return replace(self, _selection=selection)
-
-    @property
-    def _panel(self) -> Panel:
-        return self._selection.panel
-
-    @property
-    def _periods(self) -> Integers:
-        return np.flatnonzero(self.rows.any(axis=0))
+        return replace(self, selection=selection)
 
     @cached_property
-    def _raw(self) -> Array:
-        kept = self._selection.kept
-        raw = self._stack if kept.all() else self._stack[:, kept]
+    def raw_variables(self) -> Array:
+        kept = self.selection.kept
+        raw = self.stack if kept.all() else self.stack[:, kept]
         raw.flags.writeable = False
         return raw
 
     @cached_property
-    def _effects(self) -> Effects:
-        rows = self._selection.rows[self._selection.kept]
+    def effects(self) -> Effects:
+        rows = self.selection.rows[self.selection.kept]
         return Effects.build(rows, self.trend, self.time_effects)
 
     @cached_property
-    def _within(self) -> Array:
+    def variables(self) -> Array:
         """The regressors and then y, (K + 1, N, T)."""
-        within = self.within(self._raw)
+        within = self.within(self.raw_variables)
         terms = ("", "entity intercepts", "entity trends")[N_TERMS[self.trend]]
         absorbers = " and ".join(filter(None, (terms, "time effects" * self.time_effects)))
-        self._check_rank(within, self._effects.dof, absorbers or "model")
+        self.check_rank(within, self.effects.dof, absorbers or "model")
         within.flags.writeable = False
         return within
 
-    def _check_rank(self, within: Array, dof: int, absorbers: str) -> None:
+    def check_rank(self, within: Array, dof: int, absorbers: str) -> None:
         """Refuse variables that the effects absorb or that earlier regressors explain."""
-        names = (*self.names, self._panel.names[0])
+        names = (*self.names, self.selection.panel.names[0])
         if dof <= len(self.names):
             raise PanelDataError(
                 f"Too few rows: {self.nobs} rows leave no degrees of freedom after the "
                 f"{absorbers} and {len(self.names)} coefficient(s)."
             )
-        raw = np.where(self.rows, self._raw, 0).reshape(len(names), -1)
+        raw = np.where(self.rows, self.raw_variables, 0).reshape(len(names), -1)
         absorbed = negligible(within.reshape(raw.shape), raw, 10 * ROUNDING)
         if absorbed.any():
             raise PanelDataError(

@@ -24,7 +24,7 @@ def screen_system(selection: Selection, trend: Trend, time_effects: bool) -> Sel
     selection.require_entities(1 + time_effects)
     # The first variable plays the dependent one, so that an error for the whole panel names it.
     sample = Sample(selection, np.roll(panel.values, -1, 0), panel.names[1:], trend, time_effects)
-    selection = sample._own_regressions()._selection
+    selection = sample.drop_singular().selection
     for name, values in zip(panel.names, panel.values, strict=True):
         selection = selection.drop_deterministic(np.where(selection.rows, values, np.nan), name)
     return selection

@@ -1,9 +1,10 @@
 """Diagnostics for cross-section dependence, common factors and slope homogeneity."""
 
-from panelmue.diagnostics.dependence import breusch_pagan_lm, pesaran_cd
-from panelmue.diagnostics.factors import FactorSelection, select_factors
-from panelmue.diagnostics.slopes import slope_homogeneity
-from panelmue.diagnostics.table import dependence_summary
+from panelmue.diagnostics.breusch_pagan_lm import breusch_pagan_lm
+from panelmue.diagnostics.dependence_summary import dependence_summary
+from panelmue.diagnostics.pesaran_cd import pesaran_cd
+from panelmue.diagnostics.select_factors import FactorSelection, select_factors
+from panelmue.diagnostics.slope_homogeneity import slope_homogeneity
 
 __all__ = [
     "FactorSelection",

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from panelmue._options import check_alpha, lists_options
-from panelmue.models.base_results import BaseResults
-from panelmue.report.text import Block, number, summarize
+from panelmue.models.base.coefficients import BaseResults
+from panelmue.report.printing import summarize
+from panelmue.report.text import Block, number
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

@@ -163,9 +163,7 @@ def entity_ratio(
     return fit.t, fit
 
 
-def variance_ratio(y: Array, spans: Spans, trend: Trend) -> Array:
-    """T times the variance of the levels, over their untruncated Bartlett long-run variance."""
-    y = detrended(y, spans, trend)
-    sums = np.cumsum(y, axis=-1)
-    spread = sum_squares(sums * spans.own_rows) + sum_squares(sums[..., -1:] - sums)
-    return spans.length**2 * sum_squares(y) / spread
+def residual_adf(resid: Array, spans: Spans) -> LagRegression:
+    """The ADF regression of packed residuals, which needs no deterministic terms."""
+    change = np.diff(resid)
+    return LagRegression([change], [], [resid[..., :-1]], [change], spans.length - 1, spans.lags)

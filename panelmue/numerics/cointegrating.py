@@ -84,7 +84,7 @@ def least_squares(
 
 
 @dataclass(frozen=True)
-class FullyModified:
+class FMOLSRegression:
     """Phillips and Hansen's regression: its equations, and its variables from the second period."""
 
     equations: Equations
@@ -93,7 +93,7 @@ class FullyModified:
     @classmethod
     def fit(
         cls, z: Array, spans: Spans, trend: Trend, long_run: LongRun, pooled: bool, rats: bool
-    ) -> "FullyModified":
+    ) -> "FMOLSRegression":
         """Correct for the long-run dependence of least-squares residuals on the regressors.
 
         With `rats`, those residuals leave out the first period too, and the changes are centred.
@@ -112,7 +112,7 @@ class FullyModified:
     @classmethod
     def corrected(
         cls, z: Array, change: Array, spans: Spans, trend: Trend, conditional: Conditional
-    ) -> "FullyModified":
+    ) -> "FMOLSRegression":
         """Apply both corrections, given the regressors' changes."""
         later, z = spans.shortened(), z[..., 1:].copy()
         z[..., -1, :, :] -= np.einsum("...knt,...nk->...nt", change, conditional.slopes)
@@ -147,7 +147,7 @@ class Window:
 
 
 @dataclass(frozen=True)
-class Dynamic:
+class DOLSRegression:
     """Saikkonen's regression: its equations, and each entity's lags and leads (..., N, 2)."""
 
     equations: Equations
@@ -166,7 +166,7 @@ class Dynamic:
     @classmethod
     def fit(
         cls, z: Array, spans: Spans, trend: Trend, long_run: LongRun, pooled: bool, window: Window
-    ) -> "Dynamic":
+    ) -> "DOLSRegression":
         """Each entity has its own coefficients on the changes."""
         regression = cls.regression(z, spans, trend, window)
         choice, size = regression.choose(window.criterion), regression.z.shape[-2] - z.shape[-3]

@@ -8,26 +8,14 @@ import pandas as pd
 
 from panelmue.data.selection import Selection, describe_dropped
 from panelmue.distributions.laws import NullLaw, Tail
-from panelmue.report.text import Block, facts_block, number, summarize
+from panelmue.report.printing import Printable, summarize
+from panelmue.report.text import Block, facts_block, number
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 #: The levels of `critical_values`.
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
-
-
-class Printable:
-    """Shows its summary in a terminal and in a notebook."""
-
-    def summary(self) -> "Summary":
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return self.summary().as_text()
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

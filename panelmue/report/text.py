@@ -2,14 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-
-if TYPE_CHECKING:
-    from panelmue.report.summary import PanelSummary
-
 
 TREND_NAMES = {"n": "none", "c": "intercepts", "ct": "intercepts, trends"}
 
@@ -52,10 +47,3 @@ def facts_block(title: str, facts: Sequence[tuple[str, object]]) -> Block:
     cells = [(f"{label}:", str(value)) for label, value in facts] + [("", "")]
     half = len(cells) // 2
     return Block([(*cells[i], *cells[half + i]) for i in range(half)], title=title, labels=(0, 2))
-
-
-def summarize(blocks: Sequence[Block], notes: Sequence[str] = ()) -> "PanelSummary":
-    """A statsmodels ``Summary``; statsmodels is slow to import, so that waits until here."""
-    from panelmue.report.summary import PanelSummary
-
-    return PanelSummary(blocks, notes)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from panelmue._options import check_count, check_keywords
-from panelmue.distributions.resampling import RandomSource, entropy_of
 from panelmue.numerics.arrays import Array
+from panelmue.numerics.replications import RandomSource, entropy_of
 
 #: A number, or the range (low, high) from which each entity's value is drawn uniformly.
 Spread = float | tuple[float, float]

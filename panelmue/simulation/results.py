@@ -8,8 +8,8 @@ import pandas as pd
 
 from panelmue._options import check_choice, check_count
 from panelmue.numerics.arrays import Array
-from panelmue.report.outcomes import Printable
-from panelmue.report.text import Block, facts_block, number, percent, summarize
+from panelmue.report.printing import Printable, summarize
+from panelmue.report.text import Block, facts_block, number, percent
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from panelmue._options import check_alpha, check_count, first_few, lists_options
-from panelmue.distributions.resampling import (
+from panelmue.exceptions import warn
+from panelmue.numerics.replications import (
     CHUNK_CELLS,
     RandomSource,
     check_workers,
     distribute,
     entropy_of,
 )
-from panelmue.exceptions import warn
 from panelmue.simulation.estimators import ESTIMATE, TEST, Batched, Call, Readings, as_call, read
 from panelmue.simulation.process import Panels, Process, Streams
 from panelmue.simulation.results import HYPOTHESES, MonteCarloResults

@@ -37,19 +37,26 @@ missing, balance, gaps, freq
     As for `PanelModel`.
 """
 
-from panelmue.unitroot.augmented import cips
-from panelmue.unitroot.averaged import fisher, ips
-from panelmue.unitroot.components import panic
-from panelmue.unitroot.entities import StationaryEntities, stationary_entities
-from panelmue.unitroot.fixed_length import harris_tzavalis
-from panelmue.unitroot.fully_modified import kuo_lee
-from panelmue.unitroot.levin_lin_chu import llc
-from panelmue.unitroot.normal import chang_iv, fractional_lm, variance_ratio
-from panelmue.unitroot.orthogonal import orthogonalize, phillips_sul
-from panelmue.unitroot.overview import battery
-from panelmue.unitroot.prewhitened import breitung, breitung_das, point_optimal
-from panelmue.unitroot.projected import moon_perron
-from panelmue.unitroot.stationarity import hadri, harris_leybourne_mccabe
+from panelmue.unitroot.battery import battery
+from panelmue.unitroot.breitung import breitung
+from panelmue.unitroot.breitung_das import breitung_das
+from panelmue.unitroot.chang_iv import chang_iv
+from panelmue.unitroot.cips import cips
+from panelmue.unitroot.fisher import fisher
+from panelmue.unitroot.fractional_lm import fractional_lm
+from panelmue.unitroot.hadri import hadri
+from panelmue.unitroot.harris_leybourne_mccabe import harris_leybourne_mccabe
+from panelmue.unitroot.harris_tzavalis import harris_tzavalis
+from panelmue.unitroot.ips import ips
+from panelmue.unitroot.kuo_lee import kuo_lee
+from panelmue.unitroot.llc import llc
+from panelmue.unitroot.moon_perron import moon_perron
+from panelmue.unitroot.orthogonalize import orthogonalize
+from panelmue.unitroot.panic import panic
+from panelmue.unitroot.phillips_sul import phillips_sul
+from panelmue.unitroot.point_optimal import point_optimal
+from panelmue.unitroot.stationary_entities import StationaryEntities, stationary_entities
+from panelmue.unitroot.variance_ratio import variance_ratio
 
 __all__ = [
     "StationaryEntities",

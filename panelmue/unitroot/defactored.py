@@ -7,6 +7,7 @@ import numpy as np
 
 from panelmue.distributions.tables import MAX_TRENDS
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.hypotheses import UnitRoot
 from panelmue.numerics.arrays import Array, cumulate
 from panelmue.numerics.factor_count import (
     FactorCriterion,
@@ -15,7 +16,6 @@ from panelmue.numerics.factor_count import (
     eigenvalue_shares,
 )
 from panelmue.numerics.spans import Spans
-from panelmue.unitroot.base import UnitRoot
 
 FactorCount = int | FactorCriterion
 

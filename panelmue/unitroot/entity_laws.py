@@ -8,9 +8,9 @@ import numpy as np
 
 from panelmue.distributions import tables
 from panelmue.distributions.laws import DickeyFuller, Quantiles
-from panelmue.distributions.resampling import Replications
 from panelmue.numerics.adf import Ratio, entity_ratio
 from panelmue.numerics.arrays import Array, Integers, Trend, cumulate
+from panelmue.numerics.replications import Replications
 from panelmue.numerics.spans import Spans
 
 _DRAWS = Replications(20_000, 0)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import panelmue as pm
 from panelmue import cointegration
 from panelmue.cointegration import tables
-from panelmue.distributions.vector_sieve import VectorSieve
+from panelmue.inference.vector_sieve import VectorSieve
 from panelmue.numerics.spans import Spans
 from tests.cointegration.loops import panel
 from tests.cointegration.test_plain_loops import run

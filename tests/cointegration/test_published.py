@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from panelmue import cointegration
-from panelmue.cointegration import tables
+from panelmue.cointegration.moments import limiting_moments, simulate
 from panelmue.cointegration.tables.generate import statistics
 from tests.reference import assert_printed, shared_data
 
@@ -91,8 +91,8 @@ def test_xtwest_on_the_states():
 )
 def test_the_shipped_moments_are_those_of_the_code(code):
     statistic, draws = next(each for each in statistics() if each.code == code), 1500
-    for key, (mean, variance) in tables.simulate(statistic, draws).items():
-        shipped = tables.moments(statistic)[key]
+    for key, (mean, variance) in simulate(statistic, draws).items():
+        shipped = limiting_moments(statistic)[key]
         assert abs(mean - shipped[0]) < 4 * np.sqrt(variance / draws)
         assert variance == pytest.approx(shipped[1], rel=0.35)
 
@@ -103,7 +103,7 @@ def against_shipped(code, theirs):
         (each.case, each.width, key): values
         for each in statistics()
         if each.code == code
-        for key, values in tables.moments(each).items()
+        for key, values in limiting_moments(each).items()
     }
     rows = {
         key: ((shipped[key][0] - mean) / variance**0.5, shipped[key][1] / variance)

@@ -5,11 +5,10 @@ from unittest import mock
 
 import numpy as np
 
-from panelmue.distributions import nulls
 from panelmue.distributions.laws import Draws
+from panelmue.inference import nulls, runner
+from panelmue.inference.options import Options
 from panelmue.simulation import Batched, monte_carlo
-from panelmue.unitroot import runner
-from panelmue.unitroot.options import Options
 
 SHAPES = [(10, 30), (20, 50), (50, 100)]
 

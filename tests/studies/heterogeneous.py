@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.stats import chi2
 
 import panelmue as pm
-from panelmue.models.fitted import FittedModel
-from panelmue.models.homogeneity import Homogeneity
+from panelmue.models.base.fitted import FittedModel
+from panelmue.models.base.homogeneity import Homogeneity
 from panelmue.numerics.covariance import CovarianceModel
 from panelmue.numerics.effects import Effects
 from panelmue.simulation import monte_carlo, phillips_sul_2003

@@ -8,8 +8,9 @@ from scipy.stats import kstest
 
 import panelmue as pm
 from panelmue import unitroot
-from panelmue.distributions import ar_cdf, nulls
-from panelmue.distributions.resampling import Replications
+from panelmue.distributions import ar_cdf
+from panelmue.inference import nulls
+from panelmue.numerics.replications import Replications
 from panelmue.simulation import monte_carlo
 from tests.panels import ar_panels, root_panels
 from tests.studies import unit_root as study

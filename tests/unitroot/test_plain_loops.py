@@ -8,8 +8,8 @@ from statsmodels.stats.sandwich_covariance import S_hac_simple
 import panelmue as pm
 from panelmue import unitroot
 from panelmue.distributions import ar_bias, ar_quantile
-from panelmue.unitroot.fixed_length import root_moments
-from tests.ar.loops import moment_fit
+from panelmue.unitroot.harris_tzavalis import root_moments
+from tests.models.ar.loops import moment_fit
 
 QUICK = {"inference": "asymptotic"}
 TRENDS = ["n", "c", "ct"]

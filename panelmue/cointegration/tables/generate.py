@@ -8,11 +8,13 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from panelmue.cointegration.error_correction import WesterlundECM
-from panelmue.cointegration.heterogeneous import Pedroni, WesterlundVR
-from panelmue.cointegration.null_of_cointegration import Cusum, McCoskeyKao
-from panelmue.cointegration.tables import Tabulated, simulate
+from panelmue.cointegration.mccoskey_kao import McCoskeyKao
+from panelmue.cointegration.moments import Tabulated, simulate
+from panelmue.cointegration.pedroni import Pedroni
 from panelmue.cointegration.trace import TraceLimit
+from panelmue.cointegration.westerlund_cusum import WesterlundCUSUM
+from panelmue.cointegration.westerlund_ecm import WesterlundECM
+from panelmue.cointegration.westerlund_vr import WesterlundVR
 from panelmue.numerics.arrays import N_TERMS
 from panelmue.numerics.johansen import Deterministic
 from panelmue.numerics.long_run import LongRun
@@ -27,7 +29,7 @@ def statistics() -> Iterator[Tabulated]:
     for trend, count in product(N_TERMS, range(1, MOST_REGRESSORS + 1)):
         fields: dict[str, Any] = {"trend": trend, "n_regressors": count}
         yield WesterlundVR(**fields)
-        for kind in (Pedroni, WesterlundECM, McCoskeyKao, Cusum):
+        for kind in (Pedroni, WesterlundECM, McCoskeyKao, WesterlundCUSUM):
             yield kind(long_run=white, **fields).limiting()
     for case, size in product(get_args(Deterministic), range(1, MOST_REGRESSORS + 2)):
         yield TraceLimit(case, size)

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from panelmue.distributions.laws import SCORES, Quantiles
-from panelmue.distributions.resampling import Replications
 from panelmue.distributions.tables import MAX_CIPS, MAX_TRENDS
-from panelmue.numerics.adf import Ratio, adf, adf_regression, entity_ratio, variance_ratio
+from panelmue.numerics.adf import Ratio, adf, adf_regression, entity_ratio
 from panelmue.numerics.arrays import N_TERMS, Array, Trend, cumulate
 from panelmue.numerics.common_trends import mq_statistic
+from panelmue.numerics.replications import Replications
 from panelmue.numerics.spans import Spans
+from panelmue.unitroot.variance_ratio import variance_ratio
 
 TRENDS: tuple[Trend, ...] = get_args(Trend)
 DEGREES_OF_FREEDOM = (4, 6, 9, 13, 19, 27, 40, 60, 100, 300)

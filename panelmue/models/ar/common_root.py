@@ -5,7 +5,7 @@ import numpy as np
 from panelmue.data.sample import Sample
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import ExactLaw
-from panelmue.distributions.inversion import Inversion
+from panelmue.inference.intervals import Inversion
 from panelmue.models.ar.iteration import pooled_slope
 from panelmue.numerics.arrays import N_TERMS, Array, cross_products, longest_run, ratio, shift
 from panelmue.numerics.covariance import Covariance, CovarianceModel, FactorCovariance
@@ -18,7 +18,7 @@ def common_root(sample: Sample, resid: Array, covariance: Covariance | None) -> 
     The factor's changes are estimated period by period and cumulated, so that entities entering
     or leaving do not make it jump.
     """
-    rows, effects = longest_run(np.atleast_2d(sample.rows.any(axis=0))), sample._effects
+    rows, effects = longest_run(np.atleast_2d(sample.rows.any(axis=0))), sample.effects
     if len(sample.rows) - sample.time_effects < 2 or rows.sum() <= N_TERMS[sample.trend] + 2:
         return None
     if not isinstance(covariance, FactorCovariance) or not covariance.loadings.size:
@@ -30,7 +30,7 @@ def common_root(sample: Sample, resid: Array, covariance: Covariance | None) -> 
     if sample.time_effects:
         loadings = loadings - present * ratio((loadings * present).sum(0), (present**2).sum(0))
     weights = ratio(loadings, (loadings**2).sum(axis=0)) / scale
-    before, now = np.where(sample.rows, sample._raw[[0, -1]], 0)
+    before, now = np.where(sample.rows, sample.raw_variables[[0, -1]], 0)
     start = (weights * before).sum(axis=0)[rows[0].argmax()]
     factor = start + np.cumsum((weights * (now - before)).sum(axis=0) * rows, axis=-1)
     z = Effects.build(rows, sample.trend).remove(np.stack([shift(factor), factor]))

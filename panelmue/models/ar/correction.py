@@ -12,7 +12,7 @@ import numpy as np
 
 from panelmue.distributions.bias import BiasFunction, score_variance_terms
 from panelmue.distributions.curve import Curve
-from panelmue.distributions.inversion import Inversion, NormalLaw
+from panelmue.inference.intervals import Inversion, NormalLaw
 from panelmue.numerics.arrays import Array, Integers
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import (

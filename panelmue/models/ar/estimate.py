@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from panelmue.distributions.inversion import Inversion
-from panelmue.models.estimate import Estimate
+from panelmue.inference.intervals import Inversion
+from panelmue.models.base.estimate import Estimate
 from panelmue.numerics.covariance import Covariance, CovarianceModel
 
 

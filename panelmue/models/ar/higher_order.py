@@ -14,7 +14,6 @@ from scipy.linalg import toeplitz
 from panelmue.data.sample import Sample
 from panelmue.distributions.bias import BiasFunction
 from panelmue.distributions.design import representatives
-from panelmue.distributions.resampling import Replications, deal
 from panelmue.numerics.arrays import Array, entity_cross_products
 from panelmue.numerics.autoregression import (
     autocovariances,
@@ -25,6 +24,7 @@ from panelmue.numerics.autoregression import (
 )
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.replications import Replications, deal
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class PooledLaw:
 
     def expected_moments(self, theta: Array) -> Array:
         """The mean cross-products of the regressors and y, for errors of unit variance."""
-        effects, lags, diagonals = self.sample._effects, self.lags, self._diagonals
+        effects, lags, diagonals = self.sample.effects, self.lags, self._diagonals
         gamma = autocovariances(stationary(theta), len(diagonals) + lags + 1)
         offsets, gaps = np.arange(1, len(diagonals) + 1), np.arange(lags + 1)[:, None]
         removed = (gamma[gaps + offsets] + gamma[np.abs(gaps - offsets)]) @ diagonals
@@ -59,9 +59,7 @@ class PooledLaw:
     def draws(self, theta: Array, replications: Replications) -> Array:
         """Estimates of rho: a pool of entities, centred on its exact mean and dealt into panels."""
         sample, lags = self.sample, self.lags
-        rows = sample.rows[
-            representatives(sample._effects.counts, 1 if sample._effects.balanced else 20)
-        ]
+        rows = sample.rows[representatives(sample.counts, 1 if sample.balanced else 20)]
         effects, size = Effects.build(rows, sample.trend), (lags + 1) ** 2
 
         def entities(rng: np.random.Generator, reps: int) -> Array:
@@ -85,5 +83,5 @@ class PooledLaw:
 
     @cached_property
     def _diagonals(self) -> Array:
-        effects = self.sample._effects
+        effects = self.sample.effects
         return BiasFunction.by_entity(effects.basis).pooled(np.ones(len(effects.rows))).diagonals

@@ -35,13 +35,13 @@ class _Differenced:
 
     @classmethod
     def build(cls, sample: Sample) -> "_Differenced":
-        z, order = np.where(sample.rows, sample._raw, np.nan), N_TERMS[sample.trend]
+        z, order = np.where(sample.rows, sample.raw_variables, np.nan), N_TERMS[sample.trend]
         for _ in range(order):
             z = z - shift(z)
         rows = ~np.isnan(z[0])
         if not rows.any():
             raise PanelDataError(f"No entity has the {order + 2} periods in a row that IV needs.")
-        levels = np.where(np.isnan(sample.raw_y), shift(sample._raw[0], -1), sample.raw_y)
+        levels = np.where(np.isnan(sample.raw_y), shift(sample.raw_variables[0], -1), sample.raw_y)
         centred = _centre(z, rows, sample.time_effects)
         return cls(centred, np.nan_to_num(levels), rows, order, sample.time_effects)
 

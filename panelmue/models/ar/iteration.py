@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from panelmue.models.fitted import FittedModel
+from panelmue.models.base.fitted import FittedModel
 from panelmue.numerics.arrays import Array, Mask, cross_products, entity_cross_products
 from panelmue.numerics.covariance import Covariance, CovarianceModel
 from panelmue.numerics.effects import Effects

@@ -11,29 +11,29 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps, Selection, negligible
-from panelmue.distributions.resampling import RandomSource
-from panelmue.models.ar import instruments, mean, median, pooled
+from panelmue.models.ar import instruments, mean_unbiased, median_unbiased, pooled
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.ar.settings import OPTIONS, Correction, FirstStage, Inference, Method, Settings
-from panelmue.models.estimate import Estimate
-from panelmue.models.lag_order import longest_order
-from panelmue.models.model import PanelModel
+from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.lag_order import longest_order
+from panelmue.models.base.model import PanelModel
 from panelmue.numerics.arrays import Array, Trend, ratio, sum_squares
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.lag_regression import Criterion
 from panelmue.numerics.least_squares import CovType
+from panelmue.numerics.replications import RandomSource
 
 _ESTIMATORS: dict[str, Callable[[Sample, Settings], AREstimate]] = {
-    "pfgmu": median.pfgmu,
-    "pemu": median.pemu,
-    "pfgls": median.pfgls,
+    "pfgmu": median_unbiased.pfgmu,
+    "pemu": median_unbiased.pemu,
+    "pfgls": median_unbiased.pfgls,
     "pols": pooled.pols,
-    "mue": mean.mue,
-    "fgmue": mean.fgmue,
-    "cce_mue": mean.cce_mue,
+    "mue": mean_unbiased.mue,
+    "fgmue": mean_unbiased.fgmue,
+    "cce_mue": mean_unbiased.cce_mue,
     "hk": pooled.hahn_kuersteiner,
     "fd_iv": instruments.fd_iv,
     "gmm": instruments.gmm,
@@ -96,7 +96,7 @@ class PanelAR(PanelModel):
         )
         self.lags = longest_order(lags, max_lags, self._panel.y, 1)
         if isinstance(lags, str):
-            self.lags = median.choose_order(self._sample(), self.lags, lags)
+            self.lags = median_unbiased.choose_order(self._sample(), self.lags, lags)
 
     def fit(
         self,

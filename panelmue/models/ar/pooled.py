@@ -14,11 +14,11 @@ from panelmue.numerics.least_squares import score_covariance, solve_moments
 def pols(sample: Sample, settings: Settings) -> AREstimate:
     """The dummy-variable regression."""
     own, cov_type = (
-        entity_cross_products(sample._within),
+        entity_cross_products(sample.variables),
         settings.standard_errors(sample, "nonrobust"),
     )
     fit = solve_moments(own.sum(axis=0))
-    meat = score_covariance(own, fit.params, cov_type, sample._effects.entity_dof, sample.df_resid)
+    meat = score_covariance(own, fit.params, cov_type, sample.entity_dof, sample.df_resid)
     return AREstimate(
         params=fit.params,
         cov=fit.inverse @ meat @ fit.inverse,
@@ -30,7 +30,7 @@ def pols(sample: Sample, settings: Settings) -> AREstimate:
 
 def hahn_kuersteiner(sample: Sample, settings: Settings) -> AREstimate:
     """Add back the bias to order 1 / T: (1 + rho) / T for each deterministic term."""
-    plain, step = pols(sample, settings), N_TERMS[sample.trend] / sample._effects.counts.mean()
+    plain, step = pols(sample, settings), N_TERMS[sample.trend] / sample.counts.mean()
     rho, cov = np.asarray(plain.params), np.asarray(plain.cov)
     return replace(
         plain, params=rho + (1 + rho) * step, cov=cov * (1 + step) ** 2, method="HK", df=None

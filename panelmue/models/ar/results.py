@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from panelmue._options import check_alpha
-from panelmue.distributions.inversion import Inversion, NormalLaw
 from panelmue.exceptions import PanelDataError
-from panelmue.models import persistence
-from panelmue.models.ar import checks
+from panelmue.inference.intervals import Inversion, NormalLaw
+from panelmue.models.ar import notes
 from panelmue.models.ar.common_root import common_root
 from panelmue.models.ar.estimate import AREstimate
+from panelmue.models.ar.inversion_plot import inversion_plot
 from panelmue.models.ar.unit_root import unit_root_test
-from panelmue.models.dynamic import DynamicResults
-from panelmue.models.intervals import COLUMNS
+from panelmue.models.base import persistence
+from panelmue.models.base.bounds import COLUMNS
+from panelmue.models.base.dynamic import DynamicResults
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.least_squares import solve_moments
@@ -91,7 +92,7 @@ class PanelARResults(DynamicResults):
         if (inversion := self._ar.inversion) is None:
             raise ValueError(f"{self.method} inverts no distribution; 'pfgmu' and 'mue' do.")
         centre = "Mean" if isinstance(inversion.law, NormalLaw) else "Median"
-        return plots.inversion_plot(inversion, centre, alpha, ax)
+        return inversion_plot(inversion, centre, alpha, ax)
 
     @property
     def _ar(self) -> AREstimate:
@@ -122,7 +123,7 @@ class PanelARResults(DynamicResults):
     @cached_property
     def _least_squares(self) -> tuple[Array, float]:
         """The lags' coefficients in sum form, and the error variance, before any correction."""
-        fit = solve_moments(cross_products(self.sample._within))
+        fit = solve_moments(cross_products(self.sample.variables))
         return sum_form(self.lags, len(self._names))[
             : self.lags
         ] @ fit.params, fit.rss.item() / self.df_resid
@@ -152,12 +153,12 @@ class PanelARResults(DynamicResults):
         estimate = self._ar
         common = self._common_root if estimate.covariance is not None else None
         return [
-            *checks.method_notes(estimate, self.sample, alpha),
-            *checks.dependence_left(estimate, self._dependence),
-            *checks.different_root(common, self.rho, alpha),
-            *checks.covariance_too_large(estimate, self.sample),
-            *checks.unequal_variances(estimate, self.sample, self._resid),
-            *checks.lags_among_regressors(self.sample, self.lags),
+            *notes.method_notes(estimate, self.sample, alpha),
+            *notes.dependence_left(estimate, self._dependence),
+            *notes.different_root(common, self.rho, alpha),
+            *notes.covariance_too_large(estimate, self.sample),
+            *notes.unequal_variances(estimate, self.sample, self._resid),
+            *notes.lags_among_regressors(self.sample, self.lags),
             *super()._notes(alpha),
         ]
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from panelmue._options import check_choice, check_count, check_keywords
 from panelmue.data.sample import Sample
-from panelmue.distributions.nulls import BOOTSTRAP_REPS
-from panelmue.distributions.resampling import RandomSource, Replications, entropy_of
 from panelmue.exceptions import PanelDataError
-from panelmue.models.errors import ROWS_FOR_COVARIANCE, covariance_model
-from panelmue.models.fit_options import COVARIANCE, Resampling, check_shared
+from panelmue.inference.nulls import BOOTSTRAP_REPS
+from panelmue.models.base.error_covariance import ROWS_FOR_COVARIANCE, covariance_model
+from panelmue.models.base.fit_options import COVARIANCE, Resampling, check_shared
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import CovType
+from panelmue.numerics.replications import RandomSource, Replications, entropy_of
 
 Method = Literal["pfgmu", "pemu", "pfgls", "pols", "mue", "fgmue", "cce_mue", "hk", "fd_iv", "gmm"]
 Inference = Literal["exact", "bootstrap"]
@@ -113,7 +113,7 @@ OPTIONS = [field.name for field in fields(Settings) if field.name != "lags"]
 
 
 def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple[Method, list[str]]:
-    regressors, typical = len(sample.names) > lags, np.median(sample._effects.counts)
+    regressors, typical = len(sample.names) > lags, np.median(sample.counts)
     short = typical < ROWS_FOR_COVARIANCE and not options.keys() & {*COVARIANCE, *_ITERATION}
     method: Method = ("mue" if short else "fgmue") if regressors else ("pemu" if short else "pfgmu")
     if regressors and lags > 1:

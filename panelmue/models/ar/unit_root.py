@@ -4,8 +4,8 @@ from scipy.special import ndtr, ndtri
 
 from panelmue.data.sample import Sample
 from panelmue.distributions.exact import ExactLaw
-from panelmue.distributions.inversion import BootstrapLaw, Inversion, NormalLaw
-from panelmue.models.ar import mean, median
+from panelmue.inference.intervals import BootstrapLaw, Inversion, NormalLaw
+from panelmue.models.ar import mean_unbiased, median_unbiased
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.settings import Settings
 from panelmue.report.outcomes import LEVELS, PanelTestResult
@@ -32,7 +32,7 @@ def unit_root_test(estimate: AREstimate, sample: Sample, lags: int) -> PanelTest
         nobs=sample.nobs,
         inference=inference,
         details={"rho": inversion.estimate},
-        dropped_entities=dict(sample._selection.dropped),
+        dropped_entities=dict(sample.selection.dropped),
         notes=("The statistic is the uncorrected estimate of rho.", *_caveat(estimate)),
     )
 
@@ -41,8 +41,10 @@ def _corrected(sample: Sample, lags: int, weighted: bool) -> AREstimate:
     if len(sample.names) > lags:
         if lags > 1:
             raise ValueError("With regressors, the unit-root test needs a model with one lag.")
-        return (mean.fgmue if weighted else mean.mue)(sample, Settings(method="mue"))
-    return (median.pfgmu if weighted else median.pemu)(
+        return (mean_unbiased.fgmue if weighted else mean_unbiased.mue)(
+            sample, Settings(method="mue")
+        )
+    return (median_unbiased.pfgmu if weighted else median_unbiased.pemu)(
         sample, Settings(method="pemu", lags=lags, iterate=True)
     )
 

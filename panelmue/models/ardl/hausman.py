@@ -4,7 +4,7 @@ import numpy as np
 
 from panelmue.distributions.laws import ChiSquared, Hotelling, NullLaw
 from panelmue.exceptions import PanelDataError
-from panelmue.models.base_results import BaseResults
+from panelmue.models.base.coefficients import BaseResults
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.least_squares import cluster_covariance, dependent_columns
 from panelmue.report.outcomes import PanelTestResult, outcome

@@ -13,18 +13,18 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
+from panelmue.inference.options import one_criterion, order_range
 from panelmue.models.ardl.estimators import ARDLEquations
 from panelmue.models.ardl.results import ARDLEstimate, PanelARDLResults
 from panelmue.models.ardl.terms import Terms
-from panelmue.models.fit_options import check_shared
-from panelmue.models.model import PanelModel
-from panelmue.models.static.averages import Averages
-from panelmue.models.static.averaging import EntityRegressions, own_terms
+from panelmue.models.base.fit_options import check_shared
+from panelmue.models.base.model import PanelModel
+from panelmue.models.regression.averages import Averages
+from panelmue.models.regression.entity_regressions import EntityRegressions, own_terms
 from panelmue.numerics.adf import MIN_DOF, default_max_lags
 from panelmue.numerics.arrays import N_TERMS, Array, Trend, shift
 from panelmue.numerics.nested import Information, Nested
 from panelmue.numerics.sur import entity_resid
-from panelmue.unitroot.options import one_criterion, order_range
 
 Method = Literal["pmg", "mg", "dfe", "cs_ardl", "cs_dl"]
 
@@ -189,13 +189,13 @@ class PanelARDL(PanelModel):
             orders[0], model._criterion = 0, None
             model._terms = Terms(orders[None])
         elif self._criterion:
-            sample = self._sample()._own_regressions(MIN_DOF)
-            z, used = np.moveaxis(sample._within, 0, 1), self._terms.used(self._candidates)
+            sample = self._sample().drop_singular(MIN_DOF)
+            z, used = np.moveaxis(sample.variables, 0, 1), self._terms.used(self._candidates)
             nested = Nested(z, np.broadcast_to(sample.rows[:, None], z.shape), used)
             choice = nested.choose(self._criterion, together=method == "dfe")
             # An entity too short for the largest model gets the smallest, or the common one.
             every = np.full(len(self._panel.entities), choice[0] if method == "dfe" else 0)
-            every[sample._selection.kept] = choice
+            every[sample.kept] = choice
             model._terms = Terms(self._candidates[every])
         model.lags = int(model._terms.orders[:, 0].max())
         return model
@@ -225,4 +225,4 @@ class PanelARDL(PanelModel):
 
     def _sample(self) -> Sample:
         sample, orders = super()._sample(), self._terms.orders
-        return replace(sample, _omitted=~self._terms.used(orders)) if len(orders) > 1 else sample
+        return replace(sample, omitted=~self._terms.used(orders)) if len(orders) > 1 else sample

@@ -1,26 +1,23 @@
 """Results of an ARDL model."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from panelmue._options import check_alpha, check_flag, lists_options
-from panelmue.models import persistence
 from panelmue.models.ardl.estimators import ARDLFit
 from panelmue.models.ardl.hausman import hausman_test
-from panelmue.models.attached import cointegration_test, variables_of
-from panelmue.models.estimate import Estimate
-from panelmue.models.intervals import COLUMNS
-from panelmue.models.results import PanelResults
+from panelmue.models.base import persistence
+from panelmue.models.base.attached import cointegration_test, variables_of
+from panelmue.models.base.bounds import COLUMNS
+from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.results import PanelResults
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.effects import Effects
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 from panelmue.report.text import Block, bound_headers, number, span_of
-
-if TYPE_CHECKING:
-    from panelmue.models.ardl.model import PanelARDL
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,7 +32,6 @@ class ARDLEstimate(Estimate):
 class PanelARDLResults(PanelResults):
     """A fitted `PanelARDL`. `params` are the long-run coefficients; fitted values are levels."""
 
-    model: "PanelARDL"
     _needs = ARDLEstimate
     _estimate: ARDLEstimate
 
@@ -71,7 +67,7 @@ class PanelARDLResults(PanelResults):
     @property
     def entity_lags(self) -> pd.DataFrame:
         """Each entity's lags of every variable."""
-        kept, names = self._selection.kept, list(self.sample._panel.names)
+        kept, names = self._selection.kept, list(self.sample.selection.panel.names)
         orders = np.broadcast_to(self.model._terms.orders, (len(kept), len(names)))
         return pd.DataFrame(orders[kept], self.sample.entities, names)
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from panelmue.distributions.vector_sieve import VectorSieve
-from panelmue.models.cointegrated.estimators import Estimator, Fit
-from panelmue.models.cointegrated.factors import ContinuouslyUpdated
-from panelmue.models.slopes import errors_and_ratios
+from panelmue.inference.vector_sieve import VectorSieve
+from panelmue.models.base.slopes import errors_and_ratios
+from panelmue.models.cointegrated.cup import ContinuouslyUpdated
+from panelmue.models.cointegrated.estimator import Estimator, Fit
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
 

@@ -6,14 +6,15 @@ import numpy as np
 
 from panelmue._options import check_keywords
 from panelmue.data.sample import Sample
-from panelmue.distributions.nulls import WORKSPACE
+from panelmue.inference.nulls import WORKSPACE
+from panelmue.models.base.fit_options import bootstrap_replications
+from panelmue.models.base.model import PanelModel
+from panelmue.models.base.slopes import Slopes
 from panelmue.models.cointegrated.bootstrap import Bootstrap
-from panelmue.models.cointegrated.estimators import Estimator, SeeminglyUnrelated
+from panelmue.models.cointegrated.dsur import DSUR, settle_sur
+from panelmue.models.cointegrated.estimator import Estimator
 from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
-from panelmue.models.cointegrated.settings import OPTIONS, Method, estimator_for, settle_sur
-from panelmue.models.fit_options import bootstrap_replications
-from panelmue.models.model import PanelModel
-from panelmue.models.slopes import Slopes
+from panelmue.models.cointegrated.settings import OPTIONS, Method, estimator_for
 
 
 class PanelCointegration(PanelModel):
@@ -78,16 +79,16 @@ class PanelCointegration(PanelModel):
         estimator = estimator_for(method, given, sample)
         replications = bootstrap_replications(given.get("inference", "asymptotic"), given)
         sample = _usable(sample, estimator, method)
-        z, spans = sample._selection.unbroken(sample._stack)
+        z, spans = sample.selection.unbroken(sample.stack)
         z = spans.pack(spans.demean(z) if self.time_effects else z)[None]
-        if isinstance(estimator, SeeminglyUnrelated):
+        if isinstance(estimator, DSUR):
             estimator = settle_sur(estimator, z, spans, given.get("system"))
         fit = estimator(z, spans)
         own = fit.own or estimator.for_entities()(estimator.less_trends(fit, z), spans).own
         assert own is not None
         z[:, -1] = estimator.deviations(fit, z, spans)
         resid, draws = np.zeros(sample.rows.shape), None
-        resid[:, sample._selection.window] = spans.unpack(z[0, -1])
+        resid[:, sample.selection.window] = spans.unpack(z[0, -1])
         if replications:
             task = Bootstrap.build(estimator, self.time_effects, fit, z[0], spans)
             draws = replications.run(task, WORKSPACE * z.size)
@@ -110,9 +111,9 @@ class PanelCointegration(PanelModel):
 
 def _usable(sample: Sample, estimator: Estimator, method: str) -> Sample:
     """The entities that can be fitted alone."""
-    sample = sample.drop_short(estimator.shortest(len(sample.names)))._own_regressions()
-    sample._selection.require_unbroken("A cointegrating regression")
+    sample = sample.drop_short(estimator.shortest(len(sample.names))).drop_singular()
+    sample.require_unbroken("A cointegrating regression")
     if estimator.needs_balance:
-        sample._selection.require_balanced(f"method={method!r}")
-        sample._selection.require_entities(getattr(estimator, "n_factors", 0) + 2)
+        sample.require_balanced(f"method={method!r}")
+        sample.require_entities(getattr(estimator, "n_factors", 0) + 2)
     return sample

@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 
 from panelmue._options import check_flag
-from panelmue.distributions.inversion import Invertible
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError
+from panelmue.inference.intervals import Invertible
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
-from panelmue.models.attached import cointegration_test, variables_of
-from panelmue.models.cointegrated.estimators import Estimator, Fit, SeeminglyUnrelated
-from panelmue.models.cointegrated.factors import ContinuouslyUpdated
-from panelmue.models.estimate import Estimate
-from panelmue.models.results import PanelResults
-from panelmue.models.slopes import Slopes
+from panelmue.models.base.attached import cointegration_test, variables_of
+from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.results import PanelResults
+from panelmue.models.base.slopes import Slopes
+from panelmue.models.cointegrated.cup import ContinuouslyUpdated
+from panelmue.models.cointegrated.dsur import DSUR
+from panelmue.models.cointegrated.estimator import Estimator, Fit
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 from panelmue.report.text import Block, bound_headers, number, span_of
@@ -183,7 +184,7 @@ class PanelCointegrationResults(PanelResults):
         estimator = self._estimate.estimator
         dependent = dependence is not None and dependence.pvalue <= alpha
         if self._estimate.slopes.draws is None and not isinstance(estimator, ContinuouslyUpdated):
-            if isinstance(estimator, SeeminglyUnrelated):
+            if isinstance(estimator, DSUR):
                 notes.append(
                     "Warning: these standard errors are too small unless T is many times N. Use "
                     "inference='bootstrap'."

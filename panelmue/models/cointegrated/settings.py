@@ -1,28 +1,24 @@
 """From the options of `PanelCointegration.fit` to an estimator."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, Literal, get_args
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_flag
+from panelmue._options import check_choice, check_count
 from panelmue.data.sample import Sample
-from panelmue.exceptions import PanelDataError
-from panelmue.models.cointegrated.estimators import (
-    Estimator,
-    LeadsAndLags,
-    Modified,
-    Ordinary,
-    SeeminglyUnrelated,
-)
-from panelmue.models.cointegrated.factors import BaiKao, CupBC, CupFM
-from panelmue.models.fit_options import Resampling, check_used
+from panelmue.inference.options import long_run, one_criterion, order_range
+from panelmue.models.base.fit_options import Resampling, check_used
+from panelmue.models.cointegrated.bai_kao import BaiKao
+from panelmue.models.cointegrated.cup import CupBC, CupFM
+from panelmue.models.cointegrated.dols import DOLS
+from panelmue.models.cointegrated.dsur import DSUR
+from panelmue.models.cointegrated.estimator import Estimator
+from panelmue.models.cointegrated.fmols import FMOLS
+from panelmue.models.cointegrated.ols import OLS
 from panelmue.numerics.adf import default_max_lags
-from panelmue.numerics.arrays import N_TERMS, Array
-from panelmue.numerics.cointegrating import Dynamic, Window
-from panelmue.numerics.spans import Spans
-from panelmue.unitroot.options import long_run, one_criterion, order_range
+from panelmue.numerics.arrays import N_TERMS
+from panelmue.numerics.cointegrating import Window
 
 Method = Literal["fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"]
 
@@ -30,10 +26,10 @@ _ALWAYS = ("pooling", "kernel", "bandwidth", "prewhiten", "inference")
 _DRAWS = tuple(Resampling.__annotations__)
 _WINDOW = ("lags", "leads", "max_lags", "max_leads")
 _METHODS: dict[str, tuple[type[Estimator], tuple[str, ...]]] = {
-    "fmols": (Modified, ("convention",)),
-    "dols": (LeadsAndLags, _WINDOW),
-    "ols": (Ordinary, ()),
-    "dsur": (SeeminglyUnrelated, (*_WINDOW, "system")),
+    "fmols": (FMOLS, ("convention",)),
+    "dols": (DOLS, _WINDOW),
+    "ols": (OLS, ()),
+    "dsur": (DSUR, (*_WINDOW, "system")),
     "bai_kao": (BaiKao, ("n_factors",)),
     "cup_fm": (CupFM, ("n_factors", "maxiter")),
     "cup_bc": (CupBC, ("n_factors", "maxiter")),
@@ -69,7 +65,7 @@ def estimator_for(method: Method, given: Mapping[str, Any], sample: Sample) -> E
 
 def _window(given: Mapping[str, Any], sample: Sample) -> Window:
     """By default the widest candidate leaves a typical entity half of its periods."""
-    length, size = np.median(sample._effects.counts), len(sample.names)
+    length, size = np.median(sample.counts), len(sample.names)
     room = (length / 2 - 2 * size - N_TERMS[sample.trend]) // (2 * size + 2)
     most = int(np.clip(room, 0, default_max_lags(length)))
     lags = given.get("lags", given["leads"] if isinstance(given.get("leads"), str) else "aic")
@@ -79,25 +75,3 @@ def _window(given: Mapping[str, Any], sample: Sample) -> Window:
         order_range("leads", leads, given.get("max_leads"), most),
         one_criterion(lags, leads),
     )
-
-
-def settle_sur(
-    estimator: SeeminglyUnrelated, z: Array, spans: Spans, system: bool | None
-) -> SeeminglyUnrelated:
-    """One lag and lead for all entities; and all their changes, if half the periods remain."""
-    window, n_entities = estimator.window, len(spans)
-    regression = Dynamic.regression(z, spans, estimator.trend, window)
-    lags, leads = window.candidates[regression.choose(window.criterion, together=True).flat[0]]
-    estimator = replace(estimator, window=Window(range(lags, lags + 1), range(leads, leads + 1)))
-    if system is None:
-        system = replace(estimator, system=True).dof(z.shape) >= max(
-            spans.periods / 2, 2 * n_entities
-        )
-    check_flag("system", system)
-    if (dof := (estimator := replace(estimator, system=system)).dof(z.shape)) <= n_entities:
-        raise PanelDataError(
-            f"method='dsur' needs more periods than entities, but each equation has {max(dof, 0)} "
-            f"degrees of freedom for {n_entities} entities. Use {'system=False, or ' * system}a "
-            "method with a factor covariance: 'bai_kao' or 'cup_fm'."
-        )
-    return estimator

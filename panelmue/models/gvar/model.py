@@ -13,12 +13,12 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.selection import Balance, Gaps, Selection
 from panelmue.exceptions import PanelDataError
-from panelmue.models.base_model import BaseModel
+from panelmue.models.base.input import BaseModel
 from panelmue.models.gvar.results import GlobalVARResults
 from panelmue.models.gvar.solution import fit_units
 from panelmue.models.gvar.structure import GLOBAL, Orders, Structure
 from panelmue.models.gvar.weights import read_weights
-from panelmue.models.static.averages import by_period
+from panelmue.models.regression.averages import by_period
 from panelmue.numerics.arrays import N_TERMS, Array, Mask, Trend
 
 ByEntity = int | Mapping[Any, int]

@@ -11,15 +11,15 @@ import pandas as pd
 from panelmue._options import check_alpha, check_choice, check_count, check_flag
 from panelmue.data.selection import Selection
 from panelmue.exceptions import PanelDataError
-from panelmue.models.base_results import checked
-from panelmue.models.fit_options import Resampling
+from panelmue.models.base.bounds import by_step, with_bands, with_intervals
+from panelmue.models.base.coefficients import checked
+from panelmue.models.base.fit_options import Resampling
+from panelmue.models.base.system import SystemResults
 from panelmue.models.gvar import coefficients
 from panelmue.models.gvar.coefficients import EntityModel
 from panelmue.models.gvar.equations import EntityFit
 from panelmue.models.gvar.solution import Solution, SolutionDraws, origin
 from panelmue.models.gvar.structure import Structure, Unit
-from panelmue.models.intervals import by_step, with_bands, with_intervals
-from panelmue.models.system import SystemResults
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
 from panelmue.report import plots
@@ -27,8 +27,6 @@ from panelmue.report.text import TREND_NAMES, Block, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from panelmue.models.gvar.model import GlobalVAR
 
 #: An entity and one of its variables, or the name of a global variable.
 Variable = tuple[Hashable, str] | str
@@ -46,10 +44,8 @@ class GlobalVARResults(SystemResults):
     with every model refitted, or none if ``reps=0``.
     """
 
-    model: "GlobalVAR"
-
     def __init__(
-        self, model: "GlobalVAR", selection: Selection, structure: Structure, fits: list[EntityFit]
+        self, model: Any, selection: Selection, structure: Structure, fits: list[EntityFit]
     ) -> None:
         rows, first = selection.rows.copy(), selection.window.start + structure.order
         rows[:, :first] = False
@@ -318,7 +314,7 @@ class GlobalVARResults(SystemResults):
             "Entity terms": TREND_NAMES[model.trend],
             "Weights": weights,
             **({} if model.dominant is None else {"Dominant": model.dominant}),
-            "EntityFit": len(self._structure.x),
+            "Equations": len(self._structure.x),
             "Unit roots": int((np.abs(self._roots - 1) < _UNIT).sum()),
             "Largest other root": number(moduli[np.abs(self._roots - 1) >= _UNIT].max(initial=0)),
         }

@@ -8,11 +8,10 @@ import numpy as np
 from panelmue.data.sample import Sample
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import ExactLaw
-from panelmue.distributions.inversion import Inversion
-from panelmue.distributions.resampling import Replications
 from panelmue.exceptions import PanelDataError
-from panelmue.models.estimate import Estimate
-from panelmue.models.fitted import FittedModel, canonical_order
+from panelmue.inference.intervals import Inversion
+from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.fitted import FittedModel, canonical_order
 from panelmue.models.sur.matching import Match, Simulator, match_medians
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.autoregression import sum_form, to_sum_form
@@ -24,6 +23,7 @@ from panelmue.numerics.covariance import (
 )
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import LeastSquares, dependent_columns
+from panelmue.numerics.replications import Replications
 from panelmue.numerics.sur import System, entity_fits, entity_resid
 
 
@@ -46,7 +46,7 @@ class SUREquations:
 
     @cached_property
     def z(self) -> Array:
-        return to_sum_form(self.sample._within, self.lags)
+        return to_sum_form(self.sample.variables, self.lags)
 
     @cached_property
     def least_squares(self) -> LeastSquares:
@@ -56,7 +56,7 @@ class SUREquations:
     def laws(self) -> list[ExactLaw]:
         """Each entity's own AR(1) law."""
         rows, trend = self.sample.rows, self.sample.trend
-        if self.sample._effects.balanced:
+        if self.sample.balanced:
             return [ExactLaw(Design.from_rows(rows[:1], trend))] * len(rows)
         return [ExactLaw(Design.from_rows(own[None], trend)) for own in rows]
 
@@ -67,13 +67,13 @@ class SUREquations:
 
     def ols(self) -> SUREstimate:
         """Each entity on its own."""
-        fit, dof = self.least_squares, self.sample._effects.entity_dof - len(self.sample.names)
+        fit, dof = self.least_squares, self.sample.entity_dof - len(self.sample.names)
         blocks = fit.inverse * (fit.rss / dof)[:, None, None]
         return replace(self._finish("OLS", fit.params, blocks, None), df=int(dof.min()))
 
     def emu(self, replications: Replications, maxiter: int) -> SUREstimate:
         """Each entity's median-unbiased estimate: exact for one lag, and simulated for more."""
-        fit, dof = self.least_squares, self.sample._effects.entity_dof - self.lags
+        fit, dof = self.least_squares, self.sample.entity_dof - self.lags
         blocks, start = fit.inverse * (fit.rss / dof)[:, None, None], self.unbiased(fit.params)
         if self.lags == 1:
             inversions = list(map(Inversion, fit.params[:, 0].tolist(), self.laws))
@@ -181,7 +181,7 @@ def _full_covariance(equations: SUREquations, change: Array, cov: Array | None) 
     """Between all the coefficients; for least squares, under the residuals' sample covariance."""
     if cov is None:
         fit, z = equations.least_squares, equations.z
-        dof = equations.sample._effects.entity_dof - len(z) + 1
+        dof = equations.sample.entity_dof - len(z) + 1
         resid = entity_resid(z, fit.params) / np.sqrt(dof)[:, None]
         influence = np.einsum("nab,bnt->nat", fit.inverse, z[:-1])
         cov = np.tensordot(influence, influence, (2, 2)) * (resid @ resid.T)[:, None, :, None]
@@ -194,7 +194,7 @@ class _GLS:
 
     def __init__(self, equations: SUREquations, model: CovarianceModel, tol: float) -> None:
         self.model, self._tol, self._z = model, tol, equations.z[None]
-        self._effects, self._system = equations.sample._effects, System.from_panels(self._z)
+        self._effects, self._system = equations.sample.effects, System.from_panels(self._z)
         self._fit: CovarianceFit | None = None
 
     def __call__(self, params: Array) -> Array:

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from panelmue.distributions.exact import ExactLaw
-from panelmue.distributions.inversion import BootstrapLaw, Inversion, simulable
-from panelmue.distributions.resampling import Replications
-from panelmue.models.fitted import FittedModel
+from panelmue.inference.intervals import BootstrapLaw, Inversion, simulable
+from panelmue.models.base.fitted import FittedModel
 from panelmue.numerics.arrays import Array, Integers
 from panelmue.numerics.covariance import CovarianceModel
+from panelmue.numerics.replications import Replications
 from panelmue.numerics.sur import System, entity_fits, entity_resid
 
 #: Draws that are kept while the coefficients move. The rest are made once, at the solution.

@@ -10,24 +10,24 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
-from panelmue.distributions.resampling import RandomSource
 from panelmue.exceptions import PanelDataError
-from panelmue.models.errors import (
+from panelmue.models.base.error_covariance import (
     ROWS_FOR_COVARIANCE,
     covariance_model,
     describe_covariance,
     fit_for_weighting,
 )
-from panelmue.models.estimate import Estimate
-from panelmue.models.fit_options import COVARIANCE, check_shared, replications_from
-from panelmue.models.lag_order import best_order, longest_order
-from panelmue.models.model import PanelModel
+from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.fit_options import COVARIANCE, check_shared, replications_from
+from panelmue.models.base.lag_order import best_order, longest_order
+from panelmue.models.base.model import PanelModel
 from panelmue.models.sur.estimators import SUREquations
 from panelmue.models.sur.results import PanelSURResults
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_fits
 
 Method = Literal["surmu", "sur", "emu", "ols"]
@@ -80,7 +80,7 @@ class PanelSUR(PanelModel):
         )
         self.lags = longest_order(lags, max_lags, self._panel.y, 0)
         if isinstance(lags, str):
-            self.lags = _choose_order(self._sample()._own_regressions(4), self.lags, lags)
+            self.lags = _choose_order(self._sample().drop_singular(4), self.lags, lags)
 
     def fit(
         self,
@@ -136,7 +136,7 @@ class PanelSUR(PanelModel):
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
         """Run the method that the options of `fit` ask for."""
         check_keywords("PanelSUR.fit", options, _OPTIONS)
-        sample = sample._own_regressions(2 if self.lags else 1)
+        sample = sample.drop_singular(2 if self.lags else 1)
         method = options.pop("method", None)
         notes: list[str] = []
         if method is None:
@@ -148,7 +148,7 @@ class PanelSUR(PanelModel):
             equations = SUREquations(sample, self.lags)
             estimate = equations.ols() if method == "ols" else equations.emu(replications, maxiter)
             return replace(estimate, notes=notes)
-        sample._selection.require_balanced(f"method={method!r}")
+        sample.require_balanced(f"method={method!r}")
         model = covariance_model(
             sample,
             options.get(
@@ -173,8 +173,8 @@ _OPTIONS = ["method", *dict.fromkeys(name for names in _TAKES.values() for name 
 
 
 def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple[Method, list[str]]:
-    regressors, typical = len(sample.names) > lags, np.median(sample._effects.counts)
-    reasons = ["the panel is unbalanced"] * (not sample._effects.balanced)
+    regressors, typical = len(sample.names) > lags, np.median(sample.counts)
+    reasons = ["the panel is unbalanced"] * (not sample.balanced)
     reasons += [f"{typical:g} periods are too few to estimate a covariance"] * bool(
         typical < ROWS_FOR_COVARIANCE
     )
@@ -201,7 +201,7 @@ def _check_options(method: str, options: dict[str, Any], regressors: tuple[str, 
 
 def _choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
     """The order that suits the average entity's own regression."""
-    counts, z = sample._effects.counts, sample._within
+    counts, z = sample.counts, sample.variables
     fits = (entity_fits(np.delete(z, slice(order, lags), axis=0)) for order in range(1, lags + 1))
     return best_order(
         criterion, np.array([np.mean(counts * np.log(fit.rss)) for fit in fits]), counts.mean()

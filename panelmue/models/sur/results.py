@@ -10,8 +10,8 @@ import pandas as pd
 
 import panelmue.unitroot as unitroot
 from panelmue._options import first_few
-from panelmue.distributions.inversion import Inversion
-from panelmue.models.dynamic import DynamicResults
+from panelmue.inference.intervals import Inversion
+from panelmue.models.base.dynamic import DynamicResults
 from panelmue.models.sur.estimators import SUREstimate
 from panelmue.numerics.arrays import Array, diagonal, sum_squares
 from panelmue.numerics.sur import entity_fits
@@ -33,7 +33,7 @@ class PanelSURResults(DynamicResults):
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
-        self.df_resid = self.sample._effects.dof - len(self._names)
+        self.df_resid = self.sample.effects.dof - len(self._names)
         self._label(self._names)
 
     @property
@@ -44,7 +44,7 @@ class PanelSURResults(DynamicResults):
     @property
     def rho_uncorrected(self) -> pd.Series:
         """Each entity's own least-squares estimate."""
-        rho = entity_fits(self.sample._within).params[:, : self.lags].sum(axis=1)
+        rho = entity_fits(self.sample.variables).params[:, : self.lags].sum(axis=1)
         return pd.Series(rho, self.sample.entities, name="rho")
 
     @property
@@ -65,7 +65,7 @@ class PanelSURResults(DynamicResults):
         panel gets `unitroot.cips`, and one too narrow for either gets `unitroot.ips` with the
         bootstrap. `options` go to that test.
         """
-        sample, selection = self.sample, self.sample._selection
+        sample, selection = self.sample, self.sample.selection
         if len(sample.names) > self.lags:
             raise ValueError("The unit-root test is for a model without regressors.")
         series = replace(selection, rows=self.model._cells(selection.rows)).series()
@@ -74,7 +74,7 @@ class PanelSURResults(DynamicResults):
         if self.n_entities < factors + 2:
             options.setdefault("inference", "bootstrap")
             return unitroot.ips(series, **options)
-        if not sample._effects.balanced:
+        if not sample.balanced:
             return unitroot.cips(series, **options)
         options.setdefault("n_factors", factors)
         return unitroot.phillips_sul(series, **options)["Z"]
@@ -102,7 +102,7 @@ class PanelSURResults(DynamicResults):
 
     @property
     def _sigma2(self) -> Array:
-        return sum_squares(self._resid) / (self.sample._effects.entity_dof - len(self.sample.names))
+        return sum_squares(self._resid) / (self.sample.entity_dof - len(self.sample.names))
 
     @property
     def _row_cov(self) -> Array:

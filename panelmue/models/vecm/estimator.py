@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from panelmue.distributions.vecm_bootstrap import VECMBootstrap
 from panelmue.exceptions import PanelDataError
-from panelmue.models.slopes import errors_and_ratios
+from panelmue.inference.vecm import VECMBootstrap
+from panelmue.models.base.slopes import errors_and_ratios
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.covariance import CovarianceModel
 from panelmue.numerics.effects import Effects

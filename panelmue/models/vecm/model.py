@@ -12,12 +12,13 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.selection import SINGULAR, Balance, Gaps, Selection
 from panelmue.data.system import require_system, screen_system
-from panelmue.distributions.nulls import WORKSPACE
-from panelmue.distributions.vecm_bootstrap import VECMBootstrap
-from panelmue.models.base_model import BaseModel
-from panelmue.models.errors import describe_covariance
-from panelmue.models.fit_options import Resampling, bootstrap_replications, check_shared
-from panelmue.models.slopes import Slopes
+from panelmue.inference.nulls import WORKSPACE
+from panelmue.inference.options import one_criterion, order_range
+from panelmue.inference.vecm import VECMBootstrap
+from panelmue.models.base.error_covariance import describe_covariance
+from panelmue.models.base.fit_options import Resampling, bootstrap_replications, check_shared
+from panelmue.models.base.input import BaseModel
+from panelmue.models.base.slopes import Slopes
 from panelmue.models.vecm.estimator import TwoStep
 from panelmue.models.vecm.results import PanelVECMResults, VECMEstimate
 from panelmue.numerics.adf import default_max_lags
@@ -34,7 +35,6 @@ from panelmue.numerics.johansen import (
 )
 from panelmue.numerics.nested import Information
 from panelmue.numerics.spans import Spans
-from panelmue.unitroot.options import one_criterion, order_range
 
 Method = Literal["two_step", "two_step_sur"]
 

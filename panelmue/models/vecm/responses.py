@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from panelmue.distributions.vecm_bootstrap import VECMBootstrap
+from panelmue.inference.vecm import VECMBootstrap
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.johansen import ErrorCorrection, ReducedRank, vecm_regression

@@ -10,16 +10,16 @@ import pandas as pd
 
 from panelmue import cointegration
 from panelmue._options import check_alpha, check_choice, check_count, check_flag
-from panelmue.cointegration.rank import RankTests
+from panelmue.cointegration.rank_test import RankTests
 from panelmue.data.selection import Selection
-from panelmue.distributions.inversion import Invertible
-from panelmue.distributions.vecm_bootstrap import VECMBootstrap
-from panelmue.models.attached import variables_of
-from panelmue.models.base_results import checked
-from panelmue.models.fit_options import Resampling
-from panelmue.models.intervals import by_step, with_bands, with_intervals
-from panelmue.models.slopes import Slopes
-from panelmue.models.system import SystemResults
+from panelmue.inference.intervals import Invertible
+from panelmue.inference.vecm import VECMBootstrap
+from panelmue.models.base.attached import variables_of
+from panelmue.models.base.bounds import by_step, with_bands, with_intervals
+from panelmue.models.base.coefficients import checked
+from panelmue.models.base.fit_options import Resampling
+from panelmue.models.base.slopes import Slopes
+from panelmue.models.base.system import SystemResults
 from panelmue.models.vecm.responses import Kind, Response, ResponseDraws
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
@@ -30,8 +30,6 @@ from panelmue.report.text import Block, number, span_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from panelmue.models.vecm.model import PanelVECM
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,9 +62,7 @@ class PanelVECMResults(SystemResults):
     regression's. The other attributes are those of `PanelResults`.
     """
 
-    model: "PanelVECM"
-
-    def __init__(self, model: "PanelVECM", selection: Selection, estimate: VECMEstimate) -> None:
+    def __init__(self, model: Any, selection: Selection, estimate: VECMEstimate) -> None:
         spans, self._estimate, self._whole = estimate.spans, estimate, selection
         rows, kept, window = selection.rows.copy(), selection.kept, selection.window
         rows[kept] &= np.cumsum(rows[kept], axis=1) > spans.lags[:, None] + 1

@@ -1,0 +1,138 @@
+"""Panel tests of the cointegrating rank."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal, Unpack, get_args
+
+import pandas as pd
+
+from panelmue._options import check_alpha, check_choice, check_count
+from panelmue.cointegration.standardized import Moments, checked_options, given_moments
+from panelmue.cointegration.trace import DefactoredRank, Method, Rank
+from panelmue.data.read import read_variables
+from panelmue.data.system import require_system
+from panelmue.inference.options import Lags, Shared, shares_options
+from panelmue.inference.preparation import Request, prepare
+from panelmue.inference.runner import conclude
+from panelmue.numerics.johansen import CASES, Deterministic, trend_of
+from panelmue.numerics.nested import Information
+from panelmue.report.outcomes import PanelTestFamily
+from panelmue.report.text import percent
+
+Combination = Literal["lr_bar", "P", "Pm", "Z", "L"]
+
+_CASE_OF_TREND: dict[str, Deterministic] = {"n": "n", "c": "co", "ct": "coli"}
+
+
+class RankTests(PanelTestFamily):
+    """The tests of each rank, by rank.
+
+    Attributes
+    ----------
+    rank : int
+        The first rank that is not rejected; the number of variables if all are.
+    combinations : dict
+        By rank, the family of all five ways to combine the entities.
+    """
+
+    def __init__(self, families: Mapping[int, PanelTestFamily], key: str, alpha: float) -> None:
+        self.combinations = dict(families)
+        tests = {rank: family[key] for rank, family in families.items()}
+        self.rank = next((r for r, test in tests.items() if test.pvalue > alpha), len(tests))
+        note = (
+            f"Rank chosen at the {percent(alpha)} level: {self.rank}"
+            + ", which means that the variables are stationary" * (self.rank == len(tests))
+            + ". Each row tests one rank."
+        )
+        super().__init__(f"{families[0].name}: {key}", tests, [note])
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(int(key) if isinstance(key, str) and key.isdigit() else key)
+
+    def entity_statistics(self) -> pd.DataFrame:
+        """Each entity's statistic, with a column for each rank."""
+        return pd.DataFrame({rank: test.individual["statistic"] for rank, test in self.items()})  # type: ignore[index]
+
+
+@shares_options("block_length")
+def rank_test(
+    y: Any,
+    data: Any = None,
+    *,
+    lags: Lags = 1,
+    max_lags: int | None = None,
+    deterministic: Deterministic | None = None,
+    method: Method = "johansen",
+    statistic: Combination = "lr_bar",
+    n_factors: int = 0,
+    alpha: float = 0.05,
+    moments: Moments | None = None,
+    **shared: Unpack[Shared],
+) -> RankTests:
+    """Test each cointegrating rank in turn, from every entity's VECM.
+
+    Parameters
+    ----------
+    y, data
+        A formula such as ``"s + m + y ~ 1"`` with long data, or a frame of the variables with an
+        (entity, time) MultiIndex.
+    lags : int, sequence, dict, "aic" or "bic"
+        Lagged changes, which is statsmodels' ``k_ar_diff``: one fewer than the VAR's order.
+    deterministic : {"n", "ci", "co", "coli", "colo"}, optional
+        Johansen's five cases under statsmodels' codes. By default `trend` picks "n", "co" or
+        "coli".
+    method : {"johansen", "breitung"}
+        Each entity's trace statistic, or its score statistic at vectors that all entities share.
+        Those must be able to have the first variables as their identity block.
+    statistic : {"lr_bar", "P", "Pm", "Z", "L"}
+        The standardized mean, or one of the combinations of `unitroot.fisher`.
+    n_factors : int
+        Principal components of all the changes, to cumulate and remove first.
+    alpha : float
+        The level at which the rank is chosen.
+
+    Returns
+    -------
+    RankTests
+        The default p-values come from a bootstrap of each entity's model at the rank under test.
+
+    References
+    ----------
+    Larsson, Lyhagen and Lothgren (2001), Econometrics Journal 4. Breitung (2005), Econometric
+    Reviews 24.
+    """
+    check_choice("method", method, get_args(Method))
+    check_choice("statistic", statistic, get_args(Combination))
+    check_count("n_factors", n_factors)
+    check_alpha(alpha)
+    if isinstance(lags, str):
+        check_choice("lags, if not a number,", lags, get_args(Information))
+    if deterministic is not None:
+        check_choice("deterministic", deterministic, CASES)
+        if shared.setdefault("trend", trend_of(deterministic)) != trend_of(deterministic):
+            raise ValueError(
+                f"trend={shared['trend']!r} contradicts deterministic={deterministic!r}."
+            )
+    options = checked_options(y, shared)
+    if n_factors and options.trend == "n":
+        raise ValueError(
+            "Cumulated factors are known only up to a constant, so n_factors needs one."
+        )
+    panel = read_variables(y, data, options.entity, options.time, options.freq, options.missing)
+    require_system(panel, "rank_test")
+    request = Request(y, data, options, lags, max_lags)
+    first = (DefactoredRank if n_factors else Rank)(
+        n_regressors=panel.n_endog - 1,
+        case=deterministic or _CASE_OF_TREND[options.trend],
+        method=method,
+        n_factors=n_factors,
+        **request.common,
+    )
+    given = {int(k): (a, b) for k, a, b in given_moments(moments, range(panel.n_endog))}
+    prepared, families = prepare(first, request, panel), {}
+    for rank in range(panel.n_endog):
+        own = replace(first, rank=rank, given=given.get(rank))
+        figures = own.evaluate(prepared.y, prepared.spans)
+        families[rank] = conclude(replace(prepared, statistic=own, figures=figures))
+    prepared.selection.announce()
+    return RankTests(families, statistic, alpha)

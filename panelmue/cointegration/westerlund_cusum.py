@@ -1,0 +1,41 @@
+"""Westerlund's CUSUM test of the null of cointegration."""
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from panelmue.cointegration.partial_sums import PartialSums, run_partial_sums
+from panelmue.inference.options import Shared, shares_options
+from panelmue.numerics.arrays import Array, Integers
+from panelmue.numerics.long_run import Bandwidth, Kernel
+from panelmue.report.outcomes import PanelTestResult
+
+
+@dataclass(frozen=True, kw_only=True)
+class WesterlundCUSUM(PartialSums):
+    """The mean of the largest absolute partial sums."""
+
+    name, code = "Westerlund CUSUM test", "westerlund_cusum"
+
+    def measure(self, sums: Array, nobs: Integers) -> Array:
+        return np.abs(sums).max(axis=-1)
+
+
+@shares_options("block_length")
+def westerlund_cusum(
+    y: Any,
+    data: Any = None,
+    *,
+    kernel: Kernel = "bartlett",
+    bandwidth: Bandwidth | None = None,
+    prewhiten: bool = False,
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """Westerlund's CUSUM test of the null of cointegration, with the options of `mccoskey_kao`.
+
+    References
+    ----------
+    Westerlund (2005), Oxford Bulletin of Economics and Statistics 67.
+    """
+    return run_partial_sums(WesterlundCUSUM, y, data, kernel, bandwidth, prewhiten, shared)

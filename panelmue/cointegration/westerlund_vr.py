@@ -1,0 +1,63 @@
+"""Westerlund's variance-ratio tests."""
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from panelmue.cointegration.standardized import Moments, OwnResiduals, given_moments, read
+from panelmue.inference.options import Shared, shares_options
+from panelmue.inference.runner import run_family
+from panelmue.inference.statistic import Figures
+from panelmue.numerics.adf import detrended
+from panelmue.numerics.arrays import Array, Integers, sum_squares
+from panelmue.numerics.cointegrating import residuals
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestFamily
+
+
+@dataclass(frozen=True, kw_only=True)
+class WesterlundVR(OwnResiduals):
+    """Westerlund (2005): the residuals' partial sums against the residuals themselves."""
+
+    name, code = "Westerlund variance-ratio tests", "westerlund_vr"
+    tails = {"group": "left", "panel": "left"}
+    averaged = ("statistic", "partial_sums", "squares")
+
+    def feasible_lags(self, spans: Spans) -> Integers:
+        return np.minimum(super().feasible_lags(spans), 0)
+
+    def by_entity(self, y: Array, spans: Spans) -> Figures:
+        resid, length = residuals(detrended(y, spans, self.trend)), spans.length
+        sums = sum_squares(np.cumsum(resid, axis=-1) * spans.own_rows) / length**4
+        squares = sum_squares(resid) / length**2
+        return {
+            "statistic": sums / squares,
+            "nobs": length,
+            "partial_sums": sums,
+            "squares": squares,
+        }
+
+    def raw(self, means: Figures) -> Figures:
+        return {"group": means["statistic"], "panel": means["partial_sums"] / means["squares"]}
+
+
+@shares_options("block_length")
+def westerlund_vr(
+    y: Any, data: Any = None, *, moments: Moments | None = None, **shared: Unpack[Shared]
+) -> PanelTestFamily:
+    """Westerlund's variance-ratio tests, which need no lags and no kernel.
+
+    Returns
+    -------
+    PanelTestFamily
+        Standardized statistics: ``group``, and ``panel``, in which an entity counts by the
+        variance of its residuals.
+
+    References
+    ----------
+    Westerlund (2005), Econometric Reviews 24.
+    """
+    request, panel, common = read(y, data, shared)
+    given = given_moments(moments, WesterlundVR.tails)
+    return run_family(WesterlundVR(given=given, **common), request, panel)

@@ -1,0 +1,49 @@
+"""Breusch and Pagan's LM test."""
+
+from typing import Any
+
+from panelmue._options import check_flag, lists_options
+from panelmue.data.calendar import Frequency
+from panelmue.data.panel import Missing
+from panelmue.data.read import read_variable
+from panelmue.data.selection import Balance
+from panelmue.diagnostics.pairs import select_pairs
+from panelmue.inference.dependence import lm_test
+from panelmue.report.outcomes import PanelTestResult, selection_reported
+
+
+@lists_options
+def breusch_pagan_lm(
+    y: Any,
+    data: Any = None,
+    *,
+    entity: Any = None,
+    time: Any = None,
+    scaled: bool = False,
+    missing: Missing = "drop",
+    balance: Balance = None,
+    freq: Frequency = None,
+) -> PanelTestResult:
+    """Breusch and Pagan's test on squared correlations, which do not cancel as CD's can.
+
+    Parameters
+    ----------
+    y, data, entity, time, missing, balance, freq
+        As in `pesaran_cd`.
+    scaled : bool
+        Report the statistic less the number of pairs, over the root of twice that number.
+
+    Returns
+    -------
+    PanelTestResult
+        `pvalue` allows for the statistic's exact mean and variance at this T; the chi-squared
+        or normal one, which rejects too often when N is large, is `pvalue_asymptotic`.
+
+    References
+    ----------
+    Breusch and Pagan (1980), Review of Economic Studies 47.
+    """
+    check_flag("scaled", scaled)
+    selection = select_pairs(read_variable(y, data, entity, time, freq, missing), balance)
+    result = lm_test(selection.panel.y[selection.kept], selection.rows[selection.kept], scaled)
+    return selection_reported(result, selection)

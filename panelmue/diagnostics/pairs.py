@@ -1,0 +1,17 @@
+"""The sample on which the entities are correlated pair by pair."""
+
+import numpy as np
+
+from panelmue.data.panel import Panel
+from panelmue.data.selection import Balance, Selection, check_sample_options
+from panelmue.numerics.correlation import MIN_OVERLAP
+
+
+def select_pairs(panel: Panel, balance: Balance) -> Selection:
+    check_sample_options(balance, None)
+    selection = Selection(panel, ~np.isnan(panel.y)).drop_short(MIN_OVERLAP)
+    selection = selection.drop_deterministic(panel.y)
+    selection.require_entities(2)
+    selection = selection.trim(balance, None)
+    selection.announce()
+    return selection

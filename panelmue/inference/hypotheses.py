@@ -1,0 +1,159 @@
+"""What the unit-root and stationarity statistics have in common."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from panelmue.data.panel import Panel
+from panelmue.data.selection import Selection
+from panelmue.distributions.laws import NullLaw
+from panelmue.inference import nulls
+from panelmue.inference.sieve import Resample, Sieve
+from panelmue.inference.statistic import Figures, Sampler, Separable, Statistic
+from panelmue.numerics.adf import MIN_DOF, default_max_lags, detrended, null_changes
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend, cumulate
+from panelmue.numerics.lag_regression import Criterion, Partialled
+from panelmue.numerics.replications import Replications
+from panelmue.numerics.spans import Spans
+
+ALL_STATIONARY = "all entities are stationary, with one root"
+SOME_STATIONARY = "some entities are stationary"
+
+# Demeaning links the entities by terms of order 1 / N, which larger panels can ignore.
+_DEMEANING_MATTERS = 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitRoot(Statistic):
+    """A statistic whose null is that every series is a random walk.
+
+    Attributes
+    ----------
+    criterion : str or None
+        What chooses each entity's lags, up to ``spans.lags``; None takes exactly that many.
+    demean : bool
+        Whether period means were taken out of the data, and so must be out of the null.
+    """
+
+    trend: Trend
+    criterion: Criterion | None = None
+    demean: bool = False
+
+    name: ClassVar[str]
+    null: ClassVar[str] = "every entity has a unit root"
+    alternative: ClassVar[str] = SOME_STATIONARY
+    inference: ClassVar[nulls.Inference] = "simulated"
+    needs_balance: ClassVar[bool] = False
+    #: Regressors beside the deterministic terms, the level and the lags; and those for each lag.
+    extra: ClassVar[int] = 0
+    per_lag: ClassVar[int] = 1
+
+    @property
+    def min_entities(self) -> int:
+        return 1 + self.demean
+
+    def feasible_lags(self, spans: Spans) -> Integers:
+        """The most lags that leave each entity enough degrees of freedom; negative if too short."""
+        terms, breaks = N_TERMS[self.trend], np.count_nonzero(spans.breaks, axis=1)
+        spare = spans.length - 2 - terms - self.extra - breaks * (terms + 1) - MIN_DOF
+        return spare // (1 + self.per_lag + breaks)
+
+    def arrange(self, panel: Panel) -> Array:
+        """The variables (..., N, T) as the statistic takes them."""
+        return panel.y
+
+    def screen(self, selection: Selection) -> Selection:
+        """Leave out the entities from which nothing can be learnt."""
+        return selection.drop_deterministic(np.where(selection.rows, selection.panel.y, np.nan))
+
+    def configured(self, y: Array, spans: Spans) -> Self:
+        """The statistic with any option that depends on the observed panel (1, N, T) settled."""
+        return self
+
+    def settings(self) -> dict[str, object]:
+        """Options for the summary."""
+        return {}
+
+    def variables(self, names: tuple[str, ...]) -> dict[str, object]:
+        """The summary's lines on the data."""
+        return {"Variable": names[0]}
+
+    def hypotheses(self, key: str) -> tuple[str, str]:
+        """The null and the alternative of one statistic."""
+        return self.null, self.alternative
+
+    def draw_null(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
+        y = self._innovations(rng, reps, spans)
+        return spans.demean(y) if self.demean else y
+
+    def default_reps(self, spans: Spans) -> int:
+        """Draws of the simulated null: fewer where each is a large panel."""
+        if self._pooled(spans):
+            return nulls.DEALT
+        return int(np.clip(3_000_000 // (len(spans) * spans.periods), 1999, 9999))
+
+    def simulate(self, spans: Spans, replications: Replications) -> dict[str, NullLaw]:
+        """The Gaussian null for a panel of this shape."""
+        if isinstance(self, Separable) and self._pooled(spans):
+            return nulls.simulate_entities(
+                replace(self, demean=False), spans.aligned().ordered(), replications
+            )
+        return nulls.simulate_panels(self, spans.ordered(), replications)
+
+    def sampler(self, y: Array, spans: Spans) -> Sampler:
+        return self._sieve(y, spans, "periods")
+
+    def _sieve(self, y: Array, spans: Spans, resample: Resample) -> Sieve:
+        """The changes' autoregression, of the test's own order or of the order that BIC chooses."""
+        inner = replace(spans.shortened(), lags=self._sieve_lags(spans))
+        change = null_changes(spans.pack(y[0]), spans, self.trend)
+        return Sieve.fit(change, inner, self._sieve_criterion, True, resample)
+
+    def _sieve_lags(self, spans: Spans) -> Integers:
+        return spans.lags
+
+    @property
+    def _sieve_criterion(self) -> Criterion | None:
+        return self.criterion and "bic"
+
+    def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
+        shocks = rng.standard_normal((reps, len(spans), int(spans.length.max()) - 1))
+        return spans.unpack(cumulate(shocks))
+
+    def _pooled(self, spans: Spans) -> bool:
+        return isinstance(self, Separable) and not (
+            self.demean and len(spans) <= _DEMEANING_MATTERS
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nonparametric(UnitRoot):
+    """A statistic with no lags of its own, whose bootstrap must choose some."""
+
+    def _sieve_lags(self, spans: Spans) -> Integers:
+        return np.minimum(default_max_lags(spans.length), (spans.length - 3) // 3)
+
+    @property
+    def _sieve_criterion(self) -> Criterion | None:
+        return "bic"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stationarity(Nonparametric):
+    """A statistic whose null is that every series is stationary."""
+
+    null = "every entity is stationary"
+    alternative = "some entities have a unit root"
+
+    def sampler(self, y: Array, spans: Spans) -> Sampler:
+        levels = detrended(spans.pack(y[0]), spans, self.trend)
+        return Sieve.fit(levels, replace(spans, lags=self._sieve_lags(spans)), "bic", False)
+
+    def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
+        return rng.standard_normal((reps, len(spans), spans.periods)) * spans.rows
+
+
+def regression_figures(fit: Partialled) -> Figures:
+    """What every test built on entity regressions reports about them."""
+    return {"lags": fit.lags, "nobs": fit.nobs, "singular": fit.singular}

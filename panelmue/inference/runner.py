@@ -1,0 +1,142 @@
+"""Running a statistic: its null distribution, and the result that users see."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelmue.data.panel import Panel
+from panelmue.distributions.laws import NullLaw
+from panelmue.exceptions import PanelDataError
+from panelmue.inference import nulls
+from panelmue.inference.hypotheses import UnitRoot
+from panelmue.inference.preparation import Prepared, Request, prepare
+from panelmue.inference.statistic import Figures
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestFamily, PanelTestResult, outcome, selection_reported
+from panelmue.report.text import TREND_NAMES, span_of
+
+_COLUMNS = ("statistic", "pvalue", "lags", "leads", "nobs")
+
+
+def run(statistic: UnitRoot, request: Request, panel: Panel | None = None) -> PanelTestResult:
+    """A test with one statistic."""
+    return run_family(statistic, request, panel)["value"]
+
+
+def run_family(
+    statistic: UnitRoot, request: Request, panel: Panel | None = None
+) -> PanelTestFamily:
+    """Every statistic of a test."""
+    prepared = prepare(statistic, request, panel)
+    family = conclude(prepared)
+    prepared.selection.announce()
+    return family
+
+
+def conclude(prepared: Prepared) -> PanelTestFamily:
+    """Set each statistic against its null distribution."""
+    statistic, spans = prepared.statistic, prepared.spans
+    inference = prepared.request.options.inference or statistic.inference
+    limits = {key: statistic.asymptotic(key, spans) for key in statistic.tails}
+    laws, facts = (limits, {}) if inference == "asymptotic" else _null_laws(prepared, inference)
+    settings, tests = describe(prepared) | facts, {}
+    for key, tail in statistic.tails.items():
+        null, alternative = statistic.hypotheses(key)
+        result = outcome(
+            float(prepared.figures[key][0]),
+            tail,
+            laws[key],
+            limits[key],
+            name=statistic.name + ("" if key == "value" else f": {key}"),
+            null=null,
+            alternative=alternative,
+            n_entities=len(spans),
+            nobs=int(spans.length.sum()),
+            inference=inference,
+            details=_details(prepared, key),
+            individual=individual_table(prepared, key),
+            settings=settings,
+        )
+        tests[key] = selection_reported(result, prepared.selection)
+    return PanelTestFamily(statistic.name, tests)
+
+
+def _figures_of(prepared: Prepared, key: str) -> Figures:
+    """The figures that all the statistics share, and those of this one."""
+    shared = {name: each for name, each in prepared.figures.items() if ":" not in name}
+    return shared | {
+        name.partition(":")[2]: each
+        for name, each in prepared.figures.items()
+        if name.startswith(f"{key}:")
+    }
+
+
+def individual_table(prepared: Prepared, key: str = "value") -> pd.DataFrame | None:
+    """The figures by entity that a test reports."""
+    figures, entities = _figures_of(prepared, key), prepared.entities
+    if "statistic" not in figures:
+        return None
+    if "entities" in figures:
+        entities = entities[figures["entities"][0]]
+    columns = {name: np.ravel(figures[name]) for name in _COLUMNS if name in figures}
+    return pd.DataFrame(columns, entities)
+
+
+def describe(prepared: Prepared) -> dict[str, object]:
+    """The sample and the options, for the summary."""
+    request, spans = prepared.request, prepared.spans
+    facts = prepared.statistic.variables(prepared.selection.panel.names) | {
+        "Periods per entity": span_of(spans.length),
+        "Entity terms": TREND_NAMES[request.options.trend],
+    }
+    if request.options.demean:
+        facts["Period means"] = "removed"
+    if spans.breaks.any():
+        facts["Breaks per entity"] = span_of(np.count_nonzero(spans.breaks, axis=1))
+    if request.criterion:
+        facts["Lag choice"] = f"{request.criterion}, up to {spans.lags.max()}"
+    if request.lags is not None:
+        facts["Lags"] = span_of(prepared.figures.get("lags", spans.lags))
+    return facts | prepared.statistic.settings()
+
+
+def _details(prepared: Prepared, key: str) -> dict[str, Any]:
+    """The panel-level figures other than the statistics."""
+    return {
+        name: values[0].item()
+        for name, values in _figures_of(prepared, key).items()
+        if np.ndim(values) == 1 and name not in (*prepared.statistic.tails, *_COLUMNS)
+    }
+
+
+def _null_laws(
+    prepared: Prepared, inference: nulls.Inference
+) -> tuple[dict[str, NullLaw], dict[str, object]]:
+    statistic, spans, options = prepared.statistic, prepared.spans, prepared.request.options
+    if inference == "simulated":
+        return statistic.simulate(spans, options.replications(statistic.default_reps(spans))), {}
+    if inference == "bootstrap":
+        replications = options.replications(nulls.BOOTSTRAP_REPS)
+        laws = nulls.bootstrap(statistic, prepared.y, spans, replications)
+        return laws, {"Bootstrap draws": replications.reps}
+    block = _block(prepared)
+    return nulls.subsample(statistic, prepared.y[0], block), {"Block length": block.periods}
+
+
+def _block(prepared: Prepared) -> Spans:
+    """The shape of one subsample: by default T^(3/4) periods."""
+    spans, statistic = prepared.spans, prepared.statistic
+    length = prepared.request.options.block_length or round(spans.periods**0.75)
+    if spans.breaks.any():
+        raise ValueError("Subsampling cannot allow for breaks; use inference='bootstrap'.")
+    block = replace(spans, length=np.full(len(spans), length))
+    feasible = statistic.feasible_lags(block)
+    if (feasible < (0 if statistic.criterion else spans.lags)).any() or spans.periods - length < 19:
+        raise PanelDataError(
+            f"Subsampling needs at least 20 blocks, each long enough for the test; {spans.periods} "
+            f"periods in blocks of {length} do not give that. Change block_length, or use "
+            "inference='bootstrap'."
+        )
+    return replace(block, lags=np.minimum(spans.lags, feasible))

@@ -1,0 +1,130 @@
+"""Mean-unbiased estimation (Phillips and Sul 2007): MUE, FGMUE and the CCE variant."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from panelmue.data.sample import Sample
+from panelmue.exceptions import PanelDataError
+from panelmue.models.ar.correction import MeanCorrection
+from panelmue.models.ar.estimate import AREstimate
+from panelmue.models.ar.settings import Settings
+from panelmue.models.base.error_covariance import describe_covariance, fit_for_weighting
+from panelmue.numerics.arrays import Array, Integers, entity_cross_products, same_values, shift
+from panelmue.numerics.covariance import CovarianceFit
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.least_squares import CovType, solve_moments
+from panelmue.numerics.sur import entity_resid
+
+
+def mue(sample: Sample, settings: Settings) -> AREstimate:
+    """Correct pooled least squares (section 5.1)."""
+    correction = _least_squares(sample, settings, sample.variables, sample.effects)
+    return _corrected(sample, correction, "MUE", {"Standard errors": correction.cov_type})
+
+
+def fgmue(sample: Sample, settings: Settings) -> AREstimate:
+    """Correct feasible GLS (section 5.2)."""
+    sample, moments, errors = weighted_moments(sample, settings)
+    effects, first = sample.effects, _first_regression(sample, settings)
+    correction = MeanCorrection(moments[None], effects, effects.basis, "nonrobust", first)
+    facts = describe_covariance(settings.covariance_model(sample))
+    return replace(
+        _corrected(sample, correction, "FGMUE", facts | {"First stage": settings.first_stage}),
+        covariance=errors.covariance,
+        converged=bool(errors.converged[0]),
+    )
+
+
+def cce_mue(sample: Sample, settings: Settings) -> AREstimate:
+    """Correct least squares with entity coefficients on the period means (equation 36)."""
+    if sample.time_effects or sample.trend == "n":
+        raise ValueError(
+            "method='cce_mue' needs trend='c' or 'ct', and time_effects=False: its cross-section "
+            "averages take the place of time effects."
+        )
+    minimum = sample.effects.basis.shape[1] + len(sample.names) + 3
+    sample = sample.drop_short(minimum)
+    if len(sample.rows) < 3:
+        raise PanelDataError("Too few entities: method='cce_mue' needs at least 3.")
+    effects = sample.effects.with_common(_averages(sample))
+    z = effects.remove(sample.variables)
+    sample.check_rank(z, effects.dof, "cross-section averages")
+    correction = _least_squares(sample, settings, z, effects)
+    return replace(
+        _corrected(sample, correction, "CCE-MUE", {"Standard errors": correction.cov_type}),
+        resid=entity_resid(z, correction.params[None]),
+        averages=True,
+    )
+
+
+def weighted_moments(sample: Sample, settings: Settings) -> tuple[Sample, Array, CovarianceFit]:
+    """GLS cross-products under the covariance of the first stage's residuals."""
+    sample = fit_for_weighting(sample, settings.covariance_model(sample))
+    resid = sample.y - sample.x @ _first_stage(sample, settings)
+    errors = settings.covariance_model(sample).fit(resid[None], sample.effects, settings.tol)
+    return sample, errors.covariance.gls_moments(sample.variables[None], sample.effects)[0], errors
+
+
+def _first_stage(sample: Sample, settings: Settings) -> Array:
+    """Coefficients from which the residual covariance is estimated."""
+    if settings.first_stage == "pols":
+        return solve_moments(entity_cross_products(sample.variables).sum(axis=0)).params
+    if settings.first_stage == "mue_time_effects" and len(sample.rows) > 1:
+        two_way = replace(sample, time_effects=True)
+        try:
+            return _least_squares(two_way, settings, two_way.variables, two_way.effects).params
+        except PanelDataError:
+            pass  # time effects absorb a regressor that all entities share, so do without them
+    return _least_squares(sample, settings, sample.variables, sample.effects).params
+
+
+def _averages(sample: Sample) -> Array:
+    """Period means (p, 1, T) of the variables, which entries and exits of entities do not move."""
+    return replace(sample.effects, time_effects=True).period_effects(sample.variables)
+
+
+def _least_squares(
+    sample: Sample, settings: Settings, z: Array, effects: Effects
+) -> MeanCorrection:
+    default: CovType = "cluster" if len(sample.rows) > effects.counts.max() else "robust"
+    terms = sample.effects.basis if settings.correction == "paper" else effects.basis
+    return MeanCorrection(
+        entity_cross_products(z),
+        effects,
+        terms,
+        settings.standard_errors(sample, default),
+        _first_regression(sample, settings),
+    )
+
+
+def _first_regression(sample: Sample, settings: Settings) -> Integers | None:
+    """For the paper's recipe, the regressors that enter in levels: each with its own lag."""
+    if settings.correction != "paper":
+        return None
+    x, paired = sample.raw_variables, set()
+    for now in range(1, len(sample.names)):
+        for before in range(1, len(sample.names)):
+            if now != before and same_values(shift(x[now]), x[before]):
+                paired |= {now, before}
+    return np.array(sorted(paired), dtype=int)
+
+
+def _corrected(
+    sample: Sample, correction: MeanCorrection, method: str, facts: dict[str, object]
+) -> AREstimate:
+    inversion, notes = correction.inversion, []
+    if inversion.estimate == inversion.highest < 1:
+        notes.append(
+            "Warning: no rho solves the bias equation in this sample, so the estimate is the one "
+            "that comes closest. Rho is weakly identified; rely on its interval."
+        )
+    return AREstimate(
+        params=correction.params,
+        cov=correction.covariance(),
+        method=method,
+        sample=sample,
+        inversion=inversion,
+        settings=facts,
+        notes=notes,
+    )

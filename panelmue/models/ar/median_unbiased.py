@@ -1,0 +1,201 @@
+"""Median-unbiased estimation (Phillips and Sul 2003): PEMU, PFGLS and PFGMU."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from panelmue.data.sample import Sample
+from panelmue.distributions.design import Design
+from panelmue.distributions.exact import ExactLaw
+from panelmue.inference.intervals import BootstrapLaw, Inversion
+from panelmue.models.ar.estimate import AREstimate
+from panelmue.models.ar.higher_order import PooledLaw
+from panelmue.models.ar.iteration import GLSFit, MedianGLS, RootDraws
+from panelmue.models.ar.mean_unbiased import weighted_moments
+from panelmue.models.ar.settings import Settings
+from panelmue.models.base.error_covariance import describe_covariance, fit_for_weighting
+from panelmue.models.base.fitted import FittedModel, canonical_order
+from panelmue.models.base.lag_order import best_order
+from panelmue.numerics.arrays import Array, cross_products
+from panelmue.numerics.autoregression import ordinary, sum_form, to_sum_form
+from panelmue.numerics.covariance import Covariance
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.sur import entity_resid
+
+# Far below the simulation error of any feasible number of draws.
+_BOOTSTRAP_TOL = 1e-4
+
+
+@dataclass(frozen=True)
+class _Median:
+    """The steps that the median-unbiased estimators share, on one sample in sum form."""
+
+    sample: Sample
+    settings: Settings
+
+    @cached_property
+    def z(self) -> Array:
+        return to_sum_form(self.sample.variables, self.settings.lags)
+
+    @cached_property
+    def exact(self) -> ExactLaw:
+        sample = self.sample
+        return ExactLaw(Design.from_rows(sample.rows, sample.trend, sample.time_effects))
+
+    @cached_property
+    def higher(self) -> PooledLaw:
+        return PooledLaw(self.sample, self.settings.lags)
+
+    def correct(self, params: Array) -> Array:
+        """Coefficients (B, K) without their bias."""
+        if self.settings.lags == 1:
+            return self.exact.curve(0.5).first_reaching(params)
+        return np.array([self.higher.unbias(each) for each in params])
+
+    def iterate(self) -> tuple[MedianGLS, GLSFit]:
+        settings, model = self.settings, self.settings.covariance_model(self.sample)
+        maxiter = settings.maxiter if settings.iterate else None
+        gls = MedianGLS(self.sample.effects, model, self.correct, maxiter, settings.tol)
+        return gls, gls.fit(self.z[None])
+
+    def estimate(
+        self, moments: Array, covariance: Covariance | None, gls: MedianGLS | None
+    ) -> AREstimate:
+        """Invert the law of the statistic in `moments`."""
+        fit, lags, notes = solve_moments(moments), self.settings.lags, []
+        theta, statistic = self.correct(fit.params[None])[0], float(fit.params[0])
+        inversion, inference = Inversion(statistic, self.exact), "exact law"
+        if self.settings.inference == "bootstrap" or lags > 1:
+            simulate, inference = self._simulator(theta, fit.params, covariance, gls)
+            inversion = Inversion(
+                statistic, BootstrapLaw.around(statistic, self.exact, simulate, theta[0])
+            )
+        elif not self.exact.design.exact:
+            notes.append(
+                "The exact law is approximated here, because time effects meet an unbalanced "
+                "panel or gaps come in very many patterns; inference='bootstrap' does without that."
+            )
+        # An error in rho moves the other coefficients along this line.
+        line = fit.inverse[0] / fit.inverse[0, 0]
+        rest = (fit.inverse - np.outer(line, fit.inverse[0])) * fit.rss / self.sample.df_resid
+        theta = theta + line * (inversion.estimate - theta[0])
+        theta[0] = inversion.estimate
+        facts = (
+            describe_covariance(self.settings.covariance_model(self.sample)) if covariance else {}
+        )
+        return AREstimate(
+            params=ordinary(theta),
+            cov=partial(_covariance, inversion, line, rest),
+            method="PFGMU" if gls else "PEMU",
+            sample=self.sample,
+            inversion=inversion,
+            covariance=covariance,
+            settings=facts | {"Inference": inference},
+            notes=notes,
+        )
+
+    def _simulator(
+        self, theta: Array, biased: Array, covariance: Covariance | None, gls: MedianGLS | None
+    ) -> tuple[Callable[[float], Array], str]:
+        """Draws of the statistic at any rho, with the other coefficients held at `theta`."""
+        replications, sample = self.settings.replications(), self.sample
+        if covariance is None or self.settings.inference != "bootstrap":
+            return (
+                lambda rho: self.higher.draws(np.append(rho, theta[1:]), replications),
+                f"simulated ({replications.reps})",
+            )
+        order = canonical_order(self.z)
+        effects = Effects.build(sample.rows[order], sample.trend, sample.time_effects)
+        cells = self.z.size // 2
+        if gls:
+            # With several lags, each draw takes the sample's own correction.
+            shifted = partial(np.add, theta - biased)
+            correct = self.exact.curve(0.5).first_reaching if len(theta) == 1 else shifted
+            gls = replace(gls, effects=effects, correct=correct, tol=max(gls.tol, _BOOTSTRAP_TOL))
+            cells += gls.model.working_cells(effects)
+
+        def simulate(rho: float) -> Array:
+            truth = FittedModel(
+                effects, covariance.take(order), np.append(rho, theta[1:]), len(theta)
+            )
+            return replications.run(RootDraws(truth, gls), cells)
+
+        return simulate, f"bootstrap ({replications.reps})"
+
+
+def _covariance(inversion: Inversion, line: Array, rest: Array) -> Array:
+    """Covariance of the ordinary coefficients."""
+    back = np.linalg.inv(sum_form(len(line), len(line)))
+    return back @ (np.outer(line, line) * inversion.covariance() + rest) @ back.T
+
+
+def _weighted(sample: Sample, settings: Settings) -> _Median:
+    return _Median(fit_for_weighting(sample, settings.covariance_model(sample)), settings)
+
+
+def pemu(sample: Sample, settings: Settings) -> AREstimate:
+    """Invert the law of pooled least squares."""
+    if settings.inference == "exact":
+        steps = _Median(sample, settings)
+        return steps.estimate(cross_products(steps.z), None, None)
+    steps = _weighted(sample, settings)
+    moments, model = cross_products(steps.z), settings.covariance_model(steps.sample)
+    resid = entity_resid(steps.z[None], steps.correct(solve_moments(moments[None]).params)[:, None])
+    errors = model.fit(resid, steps.sample.effects, settings.tol)
+    return replace(
+        steps.estimate(moments, errors.covariance, None), converged=bool(errors.converged[0])
+    )
+
+
+def pfgmu(sample: Sample, settings: Settings) -> AREstimate:
+    """Invert the law of GLS, re-estimating the covariance at each new estimate."""
+    steps = _weighted(sample, settings)
+    gls, fit = steps.iterate()
+    estimate = steps.estimate(fit.moments[0], fit.covariance, gls)
+    facts = {**estimate.settings, "Iterations": fit.iterations}
+    return replace(estimate, settings=facts, converged=bool(fit.converged[0]))
+
+
+def pfgls(sample: Sample, settings: Settings) -> AREstimate:
+    """Equation (10): GLS with the covariance of bias-corrected residuals, itself uncorrected."""
+    if len(sample.names) == settings.lags:
+        steps = _weighted(sample, settings)
+        sample, fit = steps.sample, steps.iterate()[1]
+        covariance, converged = fit.covariance, fit.converged[0]
+        moments = covariance.gls_moments(sample.variables[None], sample.effects)[0]
+    elif settings.iterate:
+        raise ValueError("iterate=True is for a model without regressors.")
+    else:
+        first = replace(settings, first_stage="mue" if settings.lags == 1 else "pols")
+        sample, moments, errors = weighted_moments(sample, first)
+        covariance, converged = errors.covariance, errors.converged[0]
+    solution = solve_moments(moments)
+    return AREstimate(
+        params=solution.params,
+        cov=solution.inverse * solution.rss / sample.df_resid,
+        method="PFGLS",
+        sample=sample,
+        converged=bool(converged),
+        covariance=covariance,
+        settings=describe_covariance(settings.covariance_model(sample)),
+    )
+
+
+def choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
+    """The pooled order, from Wald statistics on GLS coefficients that are free of bias.
+
+    Least squares would not do: its bias, and dependence between entities, both pass for evidence
+    of further lags.
+    """
+    pure = len(sample.names) == lags
+    estimate = pfgls(sample, Settings(method="pfgls", lags=lags))
+    form = sum_form(lags, len(sample.names))[:lags]
+    theta, cov = form @ np.asarray(estimate.params), form @ np.asarray(estimate.cov) @ form.T
+    if pure:
+        theta = PooledLaw(estimate.sample or sample, lags).unbias(theta)
+    loss = [theta[p:] @ np.linalg.solve(cov[p:, p:], theta[p:]) for p in range(1, lags + 1)]
+    return best_order(criterion, np.array(loss), sample.nobs)

@@ -1,0 +1,1 @@
+"""All that a model's subclass builds on."""

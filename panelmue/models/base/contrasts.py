@@ -1,0 +1,102 @@
+"""Tests of linear restrictions, returned as statsmodels' own result class."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import patsy
+from statsmodels.stats.contrast import ContrastResults
+
+from panelmue.inference.intervals import Invertible
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.least_squares import dependent_columns, scaled_inverse
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """matrix @ params = values, on estimates with the given covariance."""
+
+    matrix: Array
+    values: Array
+    params: Array
+    cov: Array
+    df: float | None
+    inversions: Mapping[tuple[int, ...], Invertible]
+
+    @staticmethod
+    def parse(hypothesis: Any, names: list[str]) -> tuple[Array, Array]:
+        """Read a hypothesis in any form that statsmodels accepts."""
+        try:
+            constraint = patsy.DesignInfo(names).linear_constraint(hypothesis)
+        except (patsy.PatsyError, ValueError) as error:
+            raise ValueError(
+                f"The hypothesis cannot be read; the coefficients are {', '.join(names)}. {error}"
+            ) from None
+        return constraint.coefs, constraint.constants.ravel()
+
+    def inverted(self) -> dict[int, tuple[Invertible, float]]:
+        """The rows that restrict an inverted sum of coefficients alone, with its multiplier."""
+        found = {}
+        for row, weights in enumerate(self.matrix):
+            used = np.flatnonzero(weights)
+            if (key := tuple(used.tolist())) in self.inversions and not np.ptp(weights[used]):
+                found[row] = self.inversions[key], float(weights[used[0]])
+        return found
+
+    def t_test(self) -> ContrastResults:
+        """Each restriction on its own."""
+        return _TTest(self)
+
+    def group_t_test(self, params: Array, cov: Array) -> ContrastResults:
+        """The sum of the entities' own t-ratios over sqrt(N), from their estimates (N, K)."""
+        errors = np.sqrt(np.vecdot(self.matrix @ cov, self.matrix))
+        t = ((params @ self.matrix.T - self.values) / errors).sum(axis=0) / np.sqrt(len(params))
+        effect, sd = (
+            self.matrix @ params.mean(axis=0),
+            np.sqrt((errors**2).sum(axis=0)) / len(params),
+        )
+        return ContrastResults(effect=effect, sd=sd, statistic=t, distribution="norm")
+
+    def wald_test(self) -> ContrastResults:
+        """All the restrictions at once."""
+        gap, count = self.matrix @ self.params - self.values, len(self.matrix)
+        cov = self.matrix @ self.cov @ self.matrix.T
+        if dependent_columns(cov).any():
+            raise ValueError("The restrictions cannot be tested jointly: some imply the others.")
+        statistic = float(gap @ scaled_inverse(cov) @ gap)
+        if self.df is not None:
+            return ContrastResults(F=statistic / count, df_num=count, df_denom=self.df)
+        result = ContrastResults(
+            statistic=statistic, distribution="chi2", df_denom=count, dist_args=(count,)
+        )
+        if count == 1:
+            result.pvalue = self.t_test().pvalue
+        return result
+
+
+class _TTest(ContrastResults):
+    """statsmodels' t test, in agreement with intervals that come from inverting a law."""
+
+    pvalue: Array
+
+    def __init__(self, restrictions: Restrictions) -> None:
+        matrix = restrictions.matrix
+        effect = matrix @ restrictions.params
+        sd = np.sqrt(np.vecdot(matrix @ restrictions.cov, matrix))
+        t = (effect - restrictions.values) / sd
+        if restrictions.df is None:
+            super().__init__(effect=effect, sd=sd, statistic=t, distribution="norm")
+        else:
+            super().__init__(effect=effect, sd=sd, t=t, df_denom=restrictions.df)
+        self._inverted = restrictions.inverted()
+        pvalues = np.array(self.pvalue, ndmin=1)
+        for row, (inversion, weight) in self._inverted.items():
+            pvalues[row] = inversion.pvalue(restrictions.values[row] / weight)
+        self.pvalue = np.squeeze(pvalues)
+
+    def conf_int(self, alpha: float = 0.05) -> Array:
+        bounds = super().conf_int(alpha)
+        for row, (inversion, weight) in self._inverted.items():
+            bounds[row] = np.sort(weight * np.array(inversion.interval(alpha)))
+        return bounds

@@ -1,0 +1,67 @@
+"""What the results of systems of equations share."""
+
+import numpy as np
+import pandas as pd
+
+from panelmue._options import check_choice, lists_options
+from panelmue.data.panel import long_index
+from panelmue.exceptions import PanelDataError
+from panelmue.inference.dependence import cd_test
+from panelmue.models.base.coefficients import BaseResults
+from panelmue.numerics.arrays import Array
+from panelmue.report.outcomes import PanelTestResult
+
+
+class SystemResults(BaseResults):
+    """Results with several equations for each entity. A subclass sets `_resid`.
+
+    That is (V, N, T) on the panel's own grid, for the entities that were kept, and NaN wherever
+    there is no residual.
+    """
+
+    _resid: Array
+
+    @property
+    def resid(self) -> pd.DataFrame:
+        """Residuals by variable, with an (entity, time) index."""
+        return self._frame(self._resid)
+
+    @property
+    def fittedvalues(self) -> pd.DataFrame:
+        """The levels less the residuals."""
+        selection = self._selection
+        return self._frame(selection.panel.values[: len(self._resid), selection.kept] - self._resid)
+
+    def predict(self) -> pd.DataFrame:
+        """The fitted values; `forecast` goes past the sample."""
+        return self.fittedvalues
+
+    @lists_options
+    def test_dependence(self, variable: str | None = None) -> PanelTestResult:
+        """The CD test of one equation's residuals, by default the first's."""
+        names = self._variables
+        check_choice("variable", variable, (None, *names))
+        resid = self._resid[names.index(variable or names[0])]
+        resid = resid[~np.isnan(resid).all(axis=1)]
+        return cd_test(np.nan_to_num(resid), ~np.isnan(resid), "plain", None)
+
+    @property
+    def _variables(self) -> list[str]:
+        return list(self.model.endog_names)
+
+    def _frame(self, values: Array) -> pd.DataFrame:
+        selection = self._selection
+        rows = selection.rows[selection.kept]
+        index = long_index(selection.entities, selection.panel.calendar, rows)
+        return pd.DataFrame(values[:, rows].T, index, self._variables)
+
+    def _dependence_facts(self) -> list[tuple[str, object]]:
+        return []
+
+    def _dependence_cells(self, variable: str) -> tuple[str, str]:
+        """The CD statistic and its p-value, for a table."""
+        try:
+            test = self.test_dependence(variable)
+        except PanelDataError:
+            return "", ""
+        return f"{test.statistic:.2f}", f"{test.pvalue:.3f}"

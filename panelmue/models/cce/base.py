@@ -1,0 +1,160 @@
+"""What the common correlated effects estimators share (Pesaran 2006; Chudik and Pesaran 2015)."""
+
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from panelmue._options import check_count, check_flag, lists_options
+from panelmue.data.calendar import Frequency
+from panelmue.data.columns import as_numbers
+from panelmue.data.layout import distinct_labels
+from panelmue.data.panel import Missing
+from panelmue.data.sample import Sample
+from panelmue.data.selection import Balance, Gaps
+from panelmue.exceptions import PanelDataError
+from panelmue.models.base.model import PanelModel
+from panelmue.models.regression.averages import Averages, by_entity, by_period
+from panelmue.models.regression.entity_regressions import EntityRegressions
+from panelmue.models.regression.results import RegressionResults, StaticEstimate
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend
+from panelmue.numerics.effects import Effects
+
+
+class CCEModel(PanelModel):
+    """The options and steps that the two estimators share."""
+
+    results_class = RegressionResults
+
+    @lists_options
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        trend: Trend = "c",
+        csa_lags: int = 0,
+        averages: Any = None,
+        weights: Any = None,
+        groups: Any = None,
+        own_group: bool = False,
+        common: Any = None,
+        missing: Missing = "drop",
+        balance: Balance = None,
+        gaps: Gaps = None,
+        freq: Frequency = None,
+    ) -> None:
+        check_count("csa_lags", csa_lags)
+        check_flag("own_group", own_group)
+        if own_group and groups is None:
+            raise ValueError("own_group needs groups.")
+        super().__init__(
+            endog, exog, trend=trend, missing=missing, balance=balance, gaps=gaps, freq=freq
+        )
+        by_time = isinstance(common, pd.Series | pd.DataFrame)
+        self._averages = Averages(
+            self._variables(endog, "averages", averages),
+            csa_lags,
+            None if weights is None else self._weights(endog, weights),
+            None if groups is None else self._groups(endog, groups),
+            own_group,
+            by_period(common, self._panel, freq)
+            if by_time
+            else self._variables(endog, "common", common),
+        )
+
+    def fit(self, **options: Any) -> RegressionResults:
+        """Estimate the model, with Pesaran's nonparametric variance.
+
+        Parameters
+        ----------
+        **options
+            ``jackknife=True`` reduces the bias of order 1 / T in a dynamic model: twice the
+            estimate less the mean of those from each half of every entity's periods.
+            `CCEMeanGroup` also takes ``robust=True``, for Tukey's biweight mean. `CCEPooled` takes
+            ``convention="plm"``, which scales the standard errors by the mean over the shortest
+            length, as that package does.
+        """
+        return cast(RegressionResults, super().fit(**options))
+
+    def _variables(self, endog: Any, option: str, names: Any) -> Array | None:
+        if names is None:
+            return None
+        names = [names] if isinstance(names, str) else list(names)
+        if not names or not all(isinstance(name, str) for name in names):
+            raise TypeError(f"{option} must name one or more variables.")
+        return np.stack([self._variable(endog, name) for name in names])
+
+    def _weights(self, endog: Any, weights: Any) -> Array:
+        if isinstance(weights, str):
+            values = self._variable(endog, weights)
+        else:
+            values = as_numbers(by_entity("weights", weights, self._panel), "weights")[:, None]
+        if (values < 0).any() or np.isinf(values).any() or not np.nansum(values) > 0:
+            raise PanelDataError("weights must be finite and not negative, and not all zero.")
+        return values
+
+    def _groups(self, endog: Any, groups: Any) -> Integers:
+        if not isinstance(groups, str):
+            return pd.factorize(by_entity("groups", groups, self._panel))[0]
+        if (found := self._column(endog, groups)) is None:
+            raise PanelDataError(f"groups={groups!r} is not a column.")
+        own, layout, codes = (
+            distinct_labels(found[0], "group")[0],
+            found[1],
+            np.empty(len(self._panel.y), int),
+        )
+        codes[layout.entity] = own
+        if (moved := codes[layout.entity] != own).any():
+            raise PanelDataError(
+                f"Entity {layout.entities[layout.entity[moved][0]]} is in more than one group."
+            )
+        return codes
+
+    def _parts(
+        self, sample: Sample, jackknife: bool
+    ) -> tuple[EntityRegressions, list[tuple[float, Array]]]:
+        """The fit, and the variables of each part of the sample with its weight in the estimate."""
+        check_flag("jackknife", jackknife)
+        while True:
+            own = EntityRegressions.build(sample, self._averages, "cross-section averages")
+            if not jackknife:
+                return own, [(1.0, own.z)]
+            sample, parts, terms = own.sample, [(2.0, own.z)], own.terms
+            early = np.cumsum(sample.rows, axis=1) <= terms.counts[:, None] // 2
+            common = np.moveaxis(terms.basis, 0, 1)
+            for rows in (sample.rows & early, sample.rows & ~early):
+                half = Effects.build(rows, "n").with_common(common)
+                parts.append((-0.5, half.remove(sample.raw_variables)))
+                usable = sample.drop(
+                    half.entity_dof <= len(sample.names), "too short to be split in half"
+                )
+                usable = sample.drop_singular(within=parts[-1][1]) if usable is sample else usable
+                if usable is not sample:
+                    break
+            else:
+                return own, parts
+            sample = usable
+
+    def _estimate(
+        self, given: Sample, own: EntityRegressions, jackknife: bool, **fields: Any
+    ) -> StaticEstimate:
+        averages, facts = self._averages, dict(fields.pop("settings", {}))
+        facts["Common series"] = (
+            int(own.terms.counts[0] - own.terms.entity_dof[0]) - N_TERMS[self.trend]
+        )
+        if averages.lags:
+            facts["Lags of averages"] = averages.lags
+        if jackknife:
+            facts["Jackknife"] = "half-panel"
+        kept = own.sample.kept[given.kept]
+        if lost := int(given.rows[kept].sum()) - own.sample.nobs:
+            facts["Rows lacking averages"] = lost
+        return StaticEstimate(
+            df=len(own.z[0]) - 1,
+            sample=own.sample,
+            settings=facts,
+            terms=own.terms,
+            defactored=True,
+            **fields,
+        )

@@ -1,0 +1,92 @@
+"""The continuously updated estimators, for errors with common stochastic trends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from panelmue.models.cointegrated.estimator import Fit
+from panelmue.models.cointegrated.factors import WithFactors, for_all
+from panelmue.numerics.adf import default_max_lags, detrended
+from panelmue.numerics.arrays import Array, Mask, entity_cross_products, sum_squares, times
+from panelmue.numerics.cointegrating import Equations, by_entity
+from panelmue.numerics.fixed_point import fixed_point
+from panelmue.numerics.spans import Spans
+
+_TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContinuouslyUpdated(WithFactors):
+    """Bai, Kao and Ng (2009): slopes and integrated factors, estimated together.
+
+    CupBC corrects the least-squares solution once, and CupFM until the correction reproduces
+    itself. Both take Gauss-Newton steps in the paper's regressors Z.
+    """
+
+    maxiter: int = 200
+
+    def less_trends(self, fit: Fit, z: Array) -> Array:
+        assert fit.loadings is not None and fit.factors is not None
+        return np.concatenate([z[:, :-1], z[:, -1:] - (fit.loadings @ fit.factors)[:, None]], 1)
+
+    def _settle(self, z: Array, spans: Spans, corrected: bool, start: Array) -> tuple[Array, Mask]:
+        def step(params: Array, z: Array) -> Array:
+            return params + self._equations(z, spans, params, corrected).solve("pooled")[0]
+
+        return fixed_point(step, start, z, _TOLERANCE, self.maxiter)
+
+    def _corrected(self, z: Array, spans: Spans, iterate: bool) -> Fit:
+        z = detrended(z, spans, self.trend)
+        size = np.sqrt(sum_squares(z).sum(axis=-1))
+        z, units = z / size[..., None, None], size[:, -1:] / size[:, :-1]
+        start = Equations.of(entity_cross_products(z)).solve("pooled")[0]
+        params, converged = self._settle(z, spans, False, start)
+        if iterate:
+            params, converged = self._settle(z, spans, True, params)
+        equations = self._equations(z, spans, params, True)
+        step, cov = equations.solve("pooled")
+        loadings, factors, _ = self._split(z, params := params + step)
+        return Fit(
+            params * units,
+            cov * units[:, :, None] * units[:, None, :],
+            equations.variance * size[:, -1:] ** 2,
+            loadings=loadings * size[:, -1:, None],
+            factors=factors,
+            converged=converged,
+        )
+
+    def _equations(self, z: Array, spans: Spans, params: Array, corrected: bool) -> Equations:
+        """The normal equations of a step from `params`."""
+        loadings, factors, own = self._split(z, params)
+        weights = np.linalg.qr(loadings)[0][:, None]
+        x = z[:, :-1] - weights @ (weights.mT @ z[:, :-1])
+        delta = x @ factors.mT[:, None]
+        variables = np.concatenate([x - delta @ factors[:, None], own[:, None]], axis=1)
+        if not corrected:
+            return Equations.of(entity_cross_products(variables))
+        size, nobs = x.shape[1], spans.length - 1
+        change = np.diff(np.concatenate([x, for_all(factors, len(spans))], axis=1))
+        w = by_entity(change, own[:, None, :, 1:])
+        conditional = self.long_run.spectrum(w, nobs, default_max_lags(nobs)).conditional()
+        variables[:, -1, :, 1:] -= np.einsum("bknt,bnk->bnt", change, conditional.slopes)
+        plain = Equations.of(entity_cross_products(variables))
+        bias = conditional.bias[..., :size] - times(
+            delta.swapaxes(1, 2), conditional.bias[..., size:]
+        )
+        return Equations(plain.gram, plain.right - spans.periods * bias, conditional.variance)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CupBC(ContinuouslyUpdated):
+    name = "CupBC"
+
+    def __call__(self, z: Array, spans: Spans) -> Fit:
+        return self._corrected(z, spans, iterate=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CupFM(ContinuouslyUpdated):
+    name = "CupFM"
+
+    def __call__(self, z: Array, spans: Spans) -> Fit:
+        return self._corrected(z, spans, iterate=True)

@@ -1,0 +1,161 @@
+"""The `MeanGroup` model."""
+
+from dataclasses import replace
+from typing import Any, Literal, cast, get_args
+
+import numpy as np
+
+from panelmue._options import check_choice, check_flag, lists_options
+from panelmue.data.calendar import Frequency
+from panelmue.data.panel import Missing
+from panelmue.data.sample import Sample
+from panelmue.data.selection import Balance, Gaps
+from panelmue.models.base.error_covariance import (
+    covariance_model,
+    describe_covariance,
+    fit_for_weighting,
+)
+from panelmue.models.base.model import PanelModel
+from panelmue.models.regression.components import Components, FactorSource
+from panelmue.models.regression.entity_regressions import EntityRegressions, mean_of, own_terms
+from panelmue.models.regression.results import RegressionResults, StaticEstimate
+from panelmue.models.sur.estimators import SUREquations
+from panelmue.numerics.arrays import Array, Trend, cross_products, period_means, shift
+from panelmue.numerics.covariance import ErrorCov
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.factor_count import FactorCriterion
+from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.sur import entity_fits, entity_resid
+
+Method = Literal["ols", "sur", "amg"]
+
+
+class MeanGroup(PanelModel):
+    """The mean of the entities' own slopes (Pesaran and Smith 1995).
+
+    Parameters
+    ----------
+    endog, exog, trend, missing, balance, gaps, freq
+        As for `PanelModel`.
+    time_effects : bool
+        Subtract each period's mean from every variable first.
+    n_factors, factors_from
+        Principal components to add to each entity's regression, as in `PanelOLS`.
+
+    References
+    ----------
+    Coakley, Fuertes and Smith (2004), sections 3.6 to 3.9. Eberhardt and Teal (2010), Oxford
+    Economics Series Working Paper 515.
+    """
+
+    results_class = RegressionResults
+
+    @lists_options
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        trend: Trend = "c",
+        time_effects: bool = False,
+        n_factors: int | FactorCriterion = 0,
+        factors_from: FactorSource = "levels",
+        missing: Missing = "drop",
+        balance: Balance = None,
+        gaps: Gaps = None,
+        freq: Frequency = None,
+    ) -> None:
+        self._components = Components(n_factors, factors_from)
+        super().__init__(
+            endog,
+            exog,
+            trend=trend,
+            time_effects=time_effects,
+            missing=missing,
+            balance=balance,
+            gaps=gaps,
+            freq=freq,
+        )
+
+    def fit(self, method: Method = "ols", **options: Any) -> RegressionResults:
+        """Estimate the model. Standard errors come from the dispersion of the entities' slopes.
+
+        Parameters
+        ----------
+        method : {"ols", "sur", "amg"}
+            Fit each entity alone; jointly, on a balanced panel; or with the common process from a
+            regression in differences as a further regressor (the augmented mean group).
+        **options
+            ``robust=True`` takes Tukey's biweight mean, which resists outliers. For "sur",
+            ``error_cov`` is "sample" (the default), "factor" or "diagonal".
+        """
+        given = {} if method == "ols" else {"method": method}
+        return cast(RegressionResults, super().fit(**given, **options))
+
+    def estimate(
+        self,
+        sample: Sample,
+        *,
+        method: Method = "ols",
+        robust: bool = False,
+        error_cov: ErrorCov | None = None,
+    ) -> StaticEstimate:
+        """Fit the entities and average."""
+        check_choice("method", method, get_args(Method))
+        check_choice(
+            "error_cov", error_cov, (None, *get_args(ErrorCov)) if method == "sur" else (None,)
+        )
+        check_flag("robust", robust)
+        if method != "ols" and (self.time_effects or self._components.n_factors):
+            raise ValueError(f"method={method!r} takes neither time_effects nor n_factors.")
+        own = EntityRegressions.build(
+            sample, _with_process if method == "amg" else own_terms, "entity's own terms"
+        )
+        sample, terms, z = own.sample, own.terms, own.z
+        facts: dict[str, object] = {"Mean": "outlier-robust"} if robust else {}
+        if self.time_effects:
+            raw = np.where(sample.rows, sample.raw_variables, 0)
+            z = terms.remove(raw - period_means(raw, sample.rows))
+        if self._components.n_factors:
+            factors = self._components.extract(sample, z)
+            terms, facts = (
+                terms.with_common(factors) if len(factors) else terms,
+                facts | self._components.settings(factors),
+            )
+            z = terms.remove(z)
+        params = entity_fits(z).params
+        if method == "sur":
+            sample.require_balanced("method='sur'")
+            model = covariance_model(sample, error_cov or "sample", 1, "moments")
+            params = np.asarray(
+                SUREquations(fit_for_weighting(sample, model), 0)
+                .sur(model, None, 1e-9)
+                .entity_params
+            )
+            facts |= describe_covariance(model)
+        mean, cov = mean_of(params, robust)
+        name = {"ols": "DMG" if self.time_effects else "MG", "sur": "SUR-MG", "amg": "AMG"}[method]
+        return StaticEstimate(
+            params=mean,
+            cov=cov,
+            df=len(params) - 1,
+            entity_params=params,
+            resid=entity_resid(z, params),
+            method=name + "-PC" * bool(self._components.n_factors),
+            sample=sample,
+            settings=facts,
+            terms=replace(terms, time_effects=self.time_effects),
+            defactored=terms.basis.shape[1] > sample.effects.basis.shape[1],
+        )
+
+
+def _with_process(sample: Sample) -> tuple[Sample, Effects]:
+    """Add the cumulated period effects of the pooled regression in first differences."""
+    levels = np.where(sample.rows, sample.raw_variables, np.nan)
+    changes = levels - shift(levels)
+    effects = Effects.build(~np.isnan(changes[0]), "n", time_effects=True)
+    within = effects.remove(changes)
+    sample.check_rank(within, effects.dof, "period effects of the regression in differences")
+    params = solve_moments(cross_products(within)).params
+    common: Array = period_means(entity_resid(np.nan_to_num(changes), params[None]), effects.rows)
+    return sample, sample.effects.with_common(np.cumsum(common, axis=-1)[None])

@@ -1,0 +1,209 @@
+"""The `PanelOLS` model."""
+
+from typing import Any, Literal, cast, get_args
+
+import numpy as np
+
+from panelmue._options import check_choice, check_count, check_flag, lists_options
+from panelmue.data.calendar import Frequency
+from panelmue.data.panel import Missing, Panel
+from panelmue.data.sample import INTERCEPT, Sample
+from panelmue.data.selection import Balance, Gaps, Selection
+from panelmue.exceptions import PanelDataError
+from panelmue.models.base.model import PanelModel
+from panelmue.models.regression.components import Components, FactorSource
+from panelmue.models.regression.results import RegressionResults, StaticEstimate
+from panelmue.numerics.arrays import Array, Mask, Trend, cross_products
+from panelmue.numerics.factor_count import FactorCriterion
+from panelmue.numerics.least_squares import centre_on_intercept, dependent_columns, solve_moments
+from panelmue.numerics.long_run import long_run_sums
+from panelmue.numerics.sur import entity_resid
+
+EffectsKind = Literal["entity", "none", "twoway", "between"]
+CovType = Literal["cluster", "nonrobust", "driscoll-kraay"]
+
+_METHODS = {"entity": "FE", "none": "POLS", "twoway": "2FE", "between": "Between"}
+
+
+class PanelOLS(PanelModel):
+    """Least squares with slopes that all entities share.
+
+    Parameters
+    ----------
+    endog, exog, missing, balance, gaps, freq
+        As for `PanelModel`.
+    effects : {"entity", "none", "twoway", "between"}
+        Entity effects; one intercept for all; entity and period effects, exact on any panel; or
+        the regression of the entities' means.
+    trend : {"c", "ct", "n"}
+        "ct" adds entity trends to entity effects, and "n" takes the intercept from a model
+        without them.
+    n_factors : int or str
+        Principal components to add to entity effects, or the criterion of `select_factors` that
+        chooses their number. They come from each entity's own residuals, and need a balanced
+        panel.
+    factors_from : {"levels", "differences"}
+        Extract them from those residuals, or from their changes and cumulate, which works whether
+        or not the residuals have unit roots.
+
+    References
+    ----------
+    Coakley, Fuertes and Smith (2004), sections 3.2 to 3.5 and 3.11.
+    """
+
+    results_class = RegressionResults
+
+    @lists_options
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        effects: EffectsKind = "entity",
+        trend: Trend = "c",
+        n_factors: int | FactorCriterion = 0,
+        factors_from: FactorSource = "levels",
+        missing: Missing = "drop",
+        balance: Balance = None,
+        gaps: Gaps = None,
+        freq: Frequency = None,
+    ) -> None:
+        check_choice("effects", effects, get_args(EffectsKind))
+        within = effects in ("entity", "twoway")
+        check_choice(f"With effects={effects!r}, trend", trend, ("c", "ct" if within else "n"))
+        if n_factors and effects != "entity":
+            raise ValueError("n_factors goes with effects='entity'.")
+        self.effects, self._intercept = effects, not within and trend == "c"
+        self._components = Components(n_factors, factors_from)
+        super().__init__(
+            endog,
+            exog,
+            trend=trend if within else "n",
+            time_effects=effects == "twoway",
+            missing=missing,
+            balance=balance,
+            gaps=gaps,
+            freq=freq,
+        )
+
+    @property
+    def exog_names(self) -> list[str]:
+        """Labels of the coefficients."""
+        return [INTERCEPT] * self._intercept + super().exog_names
+
+    def fit(self, cov_type: CovType = "cluster", **options: Any) -> RegressionResults:
+        """Estimate the model.
+
+        Parameters
+        ----------
+        cov_type : {"cluster", "nonrobust", "driscoll-kraay"}
+            Standard errors robust to any correlation within an entity; to none; or to dependence
+            between entities and serial correlation, if T is large.
+        **options
+            ``bandwidth``, Driscoll and Kraay's lags, by default T^(1/4); and ``debiased``, by
+            default True, which scales a robust covariance by G / (G - 1) (n - 1) / (n - K) for G
+            entities or periods.
+        """
+        given = {} if cov_type == "cluster" else {"cov_type": cov_type}
+        return cast(RegressionResults, super().fit(**given, **options))
+
+    def estimate(
+        self,
+        sample: Sample,
+        *,
+        cov_type: CovType = "cluster",
+        bandwidth: int | None = None,
+        debiased: bool = True,
+    ) -> StaticEstimate:
+        """Least squares on the transformed variables."""
+        check_choice("cov_type", cov_type, get_args(CovType))
+        check_flag("debiased", debiased)
+        if cov_type == "driscoll-kraay" and self.effects == "between":
+            raise ValueError("The between regression has no periods for cov_type='driscoll-kraay'.")
+        if bandwidth is not None and cov_type != "driscoll-kraay":
+            raise ValueError("bandwidth goes with cov_type='driscoll-kraay'.")
+        facts: dict[str, object] = {"Standard errors": cov_type}
+        if self._components.n_factors:
+            sample = sample.drop_singular()
+        z, rows, dof, size = sample.variables, sample.rows, sample.df_resid, len(sample.names)
+        if self._components.n_factors:
+            factors = self._components.extract(sample, z)
+            z = np.concatenate([z[:-1], sample.within(factors), z[-1:]])
+            facts, dof = facts | self._components.settings(factors), dof - len(factors)
+        if self.effects == "between":
+            z, rows = z.sum(axis=2, keepdims=True) / rows.sum(axis=1)[:, None], rows[:, :1] | True
+            dof = len(rows) - size
+        params, cov, df = self._solve(z, rows, dof, cov_type, bandwidth, debiased)
+        return StaticEstimate(
+            params=params[:size],
+            cov=cov[:size, :size],
+            df=df,
+            resid=None if self.effects == "between" else entity_resid(z, params[None]),
+            method=_METHODS[self.effects] + "-PC" * bool(self._components.n_factors),
+            sample=sample,
+            settings=facts | ({"Intercept": "common"} if self._intercept else {}),
+            defactored=len(params) > size,
+        )
+
+    def _solve(
+        self,
+        z: Array,
+        rows: Mask,
+        dof: int,
+        cov_type: CovType,
+        bandwidth: int | None,
+        debiased: bool,
+    ) -> tuple[Array, Array, int]:
+        """Coefficients, their covariance, and the degrees of freedom of their tests."""
+        means: Array = np.zeros(len(z))
+        if self._intercept:
+            z, means = centre_on_intercept(z, rows)
+        moments = cross_products(z)
+        dependent = (
+            dependent_columns(moments[:-1, :-1]) | (np.diag(moments) <= 1e-24 * means**2)[:-1]
+        )
+        if dof < 1 or dependent.any():
+            name = self.exog_names[min(int(dependent.argmax()), len(self.exog_names) - 1)]
+            cause = (
+                "there are too few entities" if dof < 1 else f"{name} is collinear with the rest"
+            )
+            raise PanelDataError(
+                f"The regression with effects={self.effects!r} is not defined: {cause}."
+            )
+        fit = solve_moments(moments)
+        cov, df = fit.inverse * fit.rss / dof, dof
+        if cov_type != "nonrobust":
+            meat, groups = _robust_sums(
+                z[:-1] * entity_resid(z, fit.params[None]), rows, cov_type, bandwidth
+            )
+            factor = groups / (groups - 1) * (rows.sum() - 1) / (rows.sum() - len(meat))
+            cov, df = (
+                fit.inverse @ meat @ fit.inverse * (factor if debiased else 1),
+                min(groups - 1, dof),
+            )
+        back = np.eye(len(cov))
+        back[0] -= means[:-1]
+        return back @ fit.params + means[-1] * np.eye(len(cov))[0], back @ cov @ back.T, df
+
+    def _stack(self, panel: Panel) -> Array:
+        stack = super()._stack(panel)
+        return np.concatenate([np.ones_like(stack[:1]), stack]) if self._intercept else stack
+
+    def _screen(self, selection: Selection, stack: Array) -> Selection:
+        """A constant or short series still says something about slopes that all share."""
+        return selection.drop_short(1)
+
+
+def _robust_sums(
+    scores: Array, rows: Mask, cov_type: CovType, bandwidth: int | None
+) -> tuple[Array, int]:
+    """The middle of the sandwich, and the number of entities or periods behind it."""
+    by_entity, periods = cov_type == "cluster", int(rows.any(axis=0).sum())
+    if (groups := len(rows) if by_entity else periods) < 2:
+        raise PanelDataError(
+            f"cov_type={cov_type!r} needs more than one {'entity' if by_entity else 'period'}."
+        )
+    if bandwidth is None:
+        bandwidth = 0 if by_entity else int(periods**0.25)
+    check_count("bandwidth", bandwidth)
+    return long_run_sums(scores.sum(axis=2 if by_entity else 1), "bartlett", bandwidth), groups

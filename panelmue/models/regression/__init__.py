@@ -1,0 +1,1 @@
+"""What the regressions on exogenous variables share."""

@@ -1,0 +1,135 @@
+"""The main tests side by side, with a line on which of them apply."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from panelmue.exceptions import DroppedEntityWarning, PanelDataError, UnbalancedError
+from panelmue.inference.dependence import cd_test
+from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.preparation import Prepared, Request, prepare
+from panelmue.inference.runner import describe
+from panelmue.numerics.adf import adf_regression
+from panelmue.report.outcomes import PanelTestFamily, PanelTestResult, selection_reported
+from panelmue.unitroot.breitung import breitung
+from panelmue.unitroot.cips import CIPS, cips
+from panelmue.unitroot.fisher import fisher
+from panelmue.unitroot.hadri import hadri
+from panelmue.unitroot.harris_leybourne_mccabe import harris_leybourne_mccabe
+from panelmue.unitroot.ips import ips
+from panelmue.unitroot.llc import llc
+from panelmue.unitroot.moon_perron import moon_perron
+from panelmue.unitroot.panic import panic
+from panelmue.unitroot.phillips_sul import phillips_sul
+
+_PASSED_ON = ("trend", "inference", "reps", "block_length", "rng", "n_jobs", "progress", "freq")
+
+
+def _dependence(prepared: Prepared) -> PanelTestResult:
+    """The CD test on the residuals of the entities' ADF regressions."""
+    spans, statistic = prepared.spans, prepared.statistic
+    regression = adf_regression(spans.pack(prepared.y[0]), spans, statistic.trend)
+    lags = regression.choose(statistic.criterion)
+    inner = replace(spans, start=spans.start + 1, length=spans.length - 1)
+    rows = inner.rows & (np.arange(inner.periods) >= (inner.start + lags)[:, None])
+    return cd_test(inner.unpack(regression.solve(lags)[1][..., 0, :]), rows, "plain", None)
+
+
+@shares_options("demean")
+def battery(
+    y: Any,
+    data: Any = None,
+    *,
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    **shared: Unpack[Shared],
+) -> PanelTestFamily:
+    """The CD test and the main unit-root tests of both generations, on one sample.
+
+    Returns
+    -------
+    PanelTestFamily
+        ``cd``; for independent entities ``llc``, ``breitung``, ``ips``, ``fisher_Z`` and
+        ``hadri``; for dependent ones ``cips``, ``phillips_sul_Z``, ``moon_perron_t_b``,
+        ``panic_idiosyncratic``, ``panic_common`` and ``harris_leybourne_mccabe``. The notes say
+        which group applies, and why any test is absent.
+    """
+    request = Request(y, data, Options(**shared), lags, max_lags)
+    # CIPS asks most of each entity, so its sample serves every test.
+    prepared = prepare(CIPS(truncated=False, **request.common), request)
+    selection, options = prepared.selection, request.options
+    sample = selection.series()
+    plain = {name: getattr(options, name) for name in _PASSED_ON}
+    orders = (
+        lags
+        if request.criterion
+        else dict(zip(prepared.entities, prepared.spans.lags, strict=True))
+    )
+    lagged: dict[str, Any] = plain | {"lags": orders, "max_lags": max_lags}
+    groups: list[dict[str, tuple[Callable[..., Any], tuple[str, ...]]]] = [
+        {
+            "llc": (partial(llc, **lagged), ()),
+            "breitung": (partial(breitung, **lagged), ()),
+            "ips": (partial(ips, **lagged), ()),
+            "fisher": (partial(fisher, **lagged), ("Z",)),
+            "hadri": (partial(hadri, **plain), ()),
+        },
+        {
+            "cips": (partial(cips, **lagged), ()),
+            "phillips_sul": (partial(phillips_sul, **lagged), ("Z",)),
+            "moon_perron": (partial(moon_perron, **plain), ("t_b",)),
+            "panic": (partial(panic, **lagged), ("idiosyncratic", "common")),
+            "harris_leybourne_mccabe": (partial(harris_leybourne_mccabe, **plain), ()),
+        },
+    ]
+    if options.trend == "n":
+        del groups[0]["hadri"]
+    cd = replace(_dependence(prepared), nobs=len(sample), settings=describe(prepared))
+    cd.settings.pop("Lags")
+    found, absent = zip(*(_run_group(group, sample) for group in groups), strict=True)
+    tests = {"cd": selection_reported(cd, selection)} | found[0] | found[1]
+    notes = [_advice(cd, list(found[0]), list(found[1])), *_absences(absent[0] | absent[1])]
+    selection.announce()
+    return PanelTestFamily("Panel unit-root tests", tests, notes)
+
+
+def _run_group(
+    group: dict[str, tuple[Callable[..., Any], tuple[str, ...]]], sample: pd.Series
+) -> tuple[dict[str, PanelTestResult], dict[str, str]]:
+    """The tests that the sample allows, and the reason for each that it does not."""
+    found: dict[str, PanelTestResult] = {}
+    absent = {}
+    for name, (test, keys) in group.items():
+        try:
+            with warnings.catch_warnings():
+                # The summary lists any entity that one test alone leaves out.
+                warnings.simplefilter("ignore", DroppedEntityWarning)
+                result = test(sample)
+        except UnbalancedError:
+            absent[name] = "they need a balanced panel; see balance=."
+        except PanelDataError as error:
+            absent[name] = str(error)
+        else:
+            found |= {f"{name}_{key}": result[key] for key in keys} if keys else {name: result}
+    return found, absent
+
+
+def _absences(absent: dict[str, str]) -> list[str]:
+    return [
+        f"Not run: {', '.join(name for name in absent if absent[name] == reason)}: {reason}"
+        for reason in dict.fromkeys(absent.values())
+    ]
+
+
+def _advice(cd: PanelTestResult, independent: list[str], dependent: list[str]) -> str:
+    if cd.pvalue < 0.05:
+        return (
+            f"The CD test finds dependence, so rely on {', '.join(dependent)}. The others assume "
+            "independence, unless inference='bootstrap'."
+        )
+    return f"The CD test finds no dependence, so {', '.join(independent)} apply, with more power."

@@ -1,0 +1,57 @@
+"""Breitung's test."""
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot
+from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.preparation import Request
+from panelmue.inference.runner import run
+from panelmue.inference.statistic import Figures, Separable
+from panelmue.numerics.arrays import Array, sum_squares
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestResult
+from panelmue.unitroot.prewhitening import prewhiten
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breitung(UnitRoot, Separable):
+    """Breitung and Pesaran (2005), equations (25) and (29)."""
+
+    name = "Breitung test"
+    alternative = ALL_STATIONARY
+    averaged = ("sxx", "sxy")
+
+    def by_entity(self, y: Array, spans: Spans) -> Figures:
+        white, figures = prewhiten(self, y, spans)
+        (level, change), variance = white.unbiased(self.trend), white.variance(self.trend)
+        sxx, sxy = sum_squares(level) / variance, np.vecdot(level, change) / variance
+        return figures | {"sxx": sxx, "sxy": sxy, "statistic": sxy / np.sqrt(sxx)}
+
+    def combine(self, means: Figures, n_entities: int) -> Figures:
+        delta = means["sxy"] / means["sxx"]
+        return {"value": delta * np.sqrt(n_entities * means["sxx"]), "delta": delta}
+
+
+@shares_options()
+def breitung(
+    y: Any,
+    data: Any = None,
+    *,
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """Breitung's pooled t-ratio, which needs no bias adjustment; for independent entities.
+
+    The lags prewhiten each series. With intercepts, the first value is subtracted (the test of
+    Breitung and Meyer); with trends, the changes get a Helmert transformation.
+
+    References
+    ----------
+    Breitung and Meyer (1994), Applied Economics 26. Breitung (2000), Advances in Econometrics 15.
+    """
+    request = Request(y, data, Options(**shared), lags, max_lags)
+    return run(Breitung(**request.common), request)

@@ -1,0 +1,96 @@
+"""The Breitung-Das tests."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Self, Unpack
+
+import numpy as np
+
+from panelmue._options import check_choice
+from panelmue.exceptions import PanelDataError
+from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot
+from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.preparation import Request
+from panelmue.inference.runner import run_family
+from panelmue.inference.statistic import Figures
+from panelmue.numerics.arrays import Array, sum_squares
+from panelmue.numerics.covariance import CovarianceModel
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.least_squares import dependent_columns
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestFamily
+from panelmue.unitroot.prewhitening import prewhiten
+
+
+@dataclass(frozen=True, kw_only=True)
+class BreitungDas(UnitRoot):
+    """Breitung and Pesaran (2005), section 3: panel-corrected and GLS t-ratios."""
+
+    errors: CovarianceModel
+    name = "Breitung-Das tests"
+    alternative = ALL_STATIONARY
+    needs_balance = True
+    tails = {"robust": "left", "gls": "left"}
+    min_entities = 2
+
+    def configured(self, y: Array, spans: Spans) -> Self:
+        rows, change = spans.periods - int(spans.lags.max()) - 2, np.diff(y[0])
+        if self.errors.kind == "sample" and (
+            len(spans) >= rows or dependent_columns(change @ change.T, 1e-10).any()
+        ):
+            raise PanelDataError(
+                f"The sample covariance of {len(spans)} entities over {rows} periods is singular, "
+                "so there is no GLS test. Use the factor covariance, error_cov='factor'."
+            )
+        return self
+
+    def settings(self) -> dict[str, object]:
+        return {"Error covariance": self.errors.kind}
+
+    def evaluate(self, y: Array, spans: Spans) -> Figures:
+        white, figures = prewhiten(self, y, spans, together=True)
+        window = slice(int(spans.lags.max()), -1 if self.trend == "ct" else None)
+        z = np.stack(white.unbiased(self.trend), axis=1)[..., window]
+        level, change = z[:, 0], z[:, 1]
+        sxy = np.vecdot(level, change).sum(axis=-1)
+        delta = sxy / sum_squares(level).sum(axis=-1)
+        resid = change - delta[:, None, None] * level
+        spread = ((resid.mT @ level) ** 2).sum(axis=(1, 2)) / level.shape[-1]
+        effects = Effects.build(np.ones(level.shape[1:], dtype=bool), "n")
+        gls = self.errors.fit(resid, effects, 1e-5).covariance.gls_moments(z, effects)
+        return figures | {
+            "robust": sxy / np.sqrt(spread),
+            "gls": gls[:, 0, 1] / np.sqrt(gls[:, 0, 0]),
+            "delta": delta,
+            "delta_gls": gls[:, 0, 1] / gls[:, 0, 0],
+        }
+
+
+@shares_options()
+def breitung_das(
+    y: Any,
+    data: Any = None,
+    *,
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    error_cov: Literal["sample", "factor"] = "sample",
+    **shared: Unpack[Shared],
+) -> PanelTestFamily:
+    """Breitung's test for weakly dependent entities, on a balanced panel.
+
+    Parameters
+    ----------
+    error_cov : {"sample", "factor"}
+        The covariance behind the GLS test. The sample one needs more periods than entities.
+
+    Returns
+    -------
+    PanelTestFamily
+        ``robust``, with a panel-corrected standard error, and ``gls``.
+
+    References
+    ----------
+    Breitung and Das (2005), Statistica Neerlandica 59.
+    """
+    check_choice("error_cov", error_cov, ("sample", "factor"))
+    request = Request(y, data, Options(**shared), lags, max_lags)
+    return run_family(BreitungDas(errors=CovarianceModel(error_cov), **request.common), request)

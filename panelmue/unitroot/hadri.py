@@ -1,0 +1,131 @@
+"""Hadri's test of stationarity."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from panelmue._options import check_choice, check_flag
+from panelmue.inference.hypotheses import Stationarity
+from panelmue.inference.options import Options, Shared, long_run, shares_options
+from panelmue.inference.preparation import Request
+from panelmue.inference.runner import run
+from panelmue.inference.statistic import Figures, Separable
+from panelmue.numerics.adf import default_max_lags, detrended
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, sum_squares
+from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestResult
+
+MomentsAt = Literal["finite", "asymptotic"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hadri(Stationarity, Separable):
+    """The standardized mean of KPSS statistics."""
+
+    long_run: LongRun
+    robust: bool
+    moments: MomentsAt
+    dof_correction: bool
+    name = "Hadri test"
+    tails = {"value": "right"}
+    averaged = ("statistic", "partial_sums", "long_run", "mean", "variance")
+
+    def feasible_lags(self, spans: Spans) -> Integers:
+        return np.minimum(spans.length - N_TERMS[self.trend] - 3, 0)
+
+    def settings(self) -> dict[str, object]:
+        return {"Variances": "by entity" if self.robust else "pooled"} | self.long_run.settings()
+
+    def by_entity(self, y: Array, spans: Spans) -> Figures:
+        resid, length = detrended(y, spans, self.trend), spans.length
+        sums = sum_squares(np.cumsum(resid, axis=-1)) / length**2
+        variance = self.long_run.variance(resid, length, default_max_lags(length))
+        if self.dof_correction:
+            variance = variance * length / (length - N_TERMS[self.trend])
+        # Hadri and Larsson (2005) in powers of 1 / T, so that zero gives Hadri's limits.
+        x = (self.moments == "finite") / length[None]
+        mean, square = (
+            ((1 + x) / 6, (1 + x**2) / 20)
+            if self.trend == "c"
+            else ((1 + 2 * x) / 15, (1 + 2 * x) * (13 + 23 * x**2) / 2100)
+        )
+        return {
+            "statistic": sums / variance,
+            "nobs": length,
+            "partial_sums": sums,
+            "long_run": variance,
+            "mean": mean,
+            "variance": square - mean**2,
+        }
+
+    def combine(self, means: Figures, n_entities: int) -> Figures:
+        lm = means["statistic"] if self.robust else means["partial_sums"] / means["long_run"]
+        return {"value": (lm - means["mean"]) * np.sqrt(n_entities / means["variance"]), "lm": lm}
+
+
+@dataclass(frozen=True, kw_only=True)
+class BootstrappedHadri(Hadri):
+    """The default with trends, where prewhitening leaves no power below about 100 periods."""
+
+    inference = "bootstrap"
+
+
+@shares_options()
+def hadri(
+    y: Any,
+    data: Any = None,
+    *,
+    robust: bool = True,
+    kernel: Kernel = "bartlett",
+    bandwidth: Bandwidth | None = None,
+    prewhiten: bool | None = None,
+    moments: MomentsAt = "finite",
+    dof_correction: bool = False,
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """Hadri's test of stationarity, for independent entities.
+
+    Parameters
+    ----------
+    robust : bool
+        Give each entity its own variance.
+    kernel, bandwidth
+        For the long-run variances. The default is 4 (T / 100)^(1/4) lags; zero assumes that there
+        is no serial correlation.
+    prewhiten : bool, optional
+        Take out an AR(1) first. The default does so unless a bandwidth is given. With trends that
+        would leave almost no power, so the default then allows for serial correlation by the
+        bootstrap.
+    moments : {"finite", "asymptotic"}
+        Standardize by the moments at each entity's own T, or by their limits.
+    dof_correction : bool
+        Divide variances by T less the number of terms; it goes with the asymptotic moments.
+
+    Returns
+    -------
+    PanelTestResult
+        The standardized statistic, which rejects when large; the mean KPSS is ``details["lm"]``.
+
+    References
+    ----------
+    Hadri (2000), Econometrics Journal 3. Hadri and Larsson (2005), Econometrics Journal 8.
+    """
+    request = Request(y, data, Options(**shared))
+    check_choice("trend", request.options.trend, ("c", "ct"))
+    check_choice("moments", moments, ("finite", "asymptotic"))
+    check_flag("robust", robust)
+    check_flag("dof_correction", dof_correction)
+    if dof_correction and moments == "finite":
+        raise ValueError("dof_correction needs moments='asymptotic'.")
+    automatic, trending = bandwidth is None and prewhiten is None, request.options.trend == "ct"
+    prewhiten = automatic and not trending if prewhiten is None else prewhiten
+    statistic = (BootstrappedHadri if automatic and trending else Hadri)(
+        long_run=long_run(kernel, bandwidth, prewhiten),
+        robust=robust,
+        moments=moments,
+        dof_correction=dof_correction,
+        **request.common,
+    )
+    return run(statistic, request)

@@ -1,0 +1,82 @@
+"""The Harris-Tzavalis test for short panels."""
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from panelmue._options import check_flag
+from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot
+from panelmue.inference.options import Options, Shared, shares_options
+from panelmue.inference.preparation import Request
+from panelmue.inference.runner import run
+from panelmue.inference.statistic import Figures, Separable
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend, sum_squares
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestResult
+
+
+def root_moments(trend: Trend, t: Array) -> tuple[Array, Array]:
+    """Mean of the pooled root, and N times its variance, with `t` regression rows."""
+    if trend == "n":
+        return np.ones_like(t), 2 / (t * (t - 1))
+    if trend == "c":
+        return 1 - 3 / (t + 1), 3 * (17 * t**2 - 20 * t + 17) / (5 * (t - 1) * (t + 1) ** 3)
+    return 1 - 7.5 / (t + 2), 15 * (193 * t**2 - 728 * t + 1147) / (112 * (t + 2) ** 3 * (t - 2))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarrisTzavalis(UnitRoot, Separable):
+    """The pooled root, standardized by its moments for fixed T."""
+
+    count_initial: bool
+    name = "Harris-Tzavalis test"
+    alternative = ALL_STATIONARY
+    needs_balance = True
+    averaged = ("sxx", "sxy", "nobs")
+
+    def feasible_lags(self, spans: Spans) -> Integers:
+        return np.minimum(spans.length - max(N_TERMS[self.trend], 1) - 2, 0)
+
+    def by_entity(self, y: Array, spans: Spans) -> Figures:
+        lag = Effects.build(spans.own_rows[:, 1:], self.trend).detrend(y[..., :-1])
+        sxx = sum_squares(lag)
+        return {"sxx": sxx, "sxy": sxx + np.vecdot(lag, np.diff(y)), "nobs": spans.length[None] - 1}
+
+    def combine(self, means: Figures, n_entities: int) -> Figures:
+        rho = means["sxy"] / means["sxx"]
+        mean, variance = root_moments(self.trend, means["nobs"] + self.count_initial)
+        return {
+            "value": (rho - mean) * np.sqrt(n_entities / variance),
+            "rho": rho,
+            "null_mean": mean,
+        }
+
+
+@shares_options()
+def harris_tzavalis(
+    y: Any, data: Any = None, *, count_initial: bool = False, **shared: Unpack[Shared]
+) -> PanelTestResult:
+    """The Harris-Tzavalis test, for many independent entities over few periods.
+
+    It needs a balanced panel, and serially uncorrelated errors of equal variance.
+
+    Parameters
+    ----------
+    count_initial : bool
+        Count the first observation in T, though it is no regression row. That shifts the
+        statistic towards rejection.
+
+    Returns
+    -------
+    PanelTestResult
+        The standardized root; the root itself is ``details["rho"]``.
+
+    References
+    ----------
+    Harris and Tzavalis (1999), Journal of Econometrics 91.
+    """
+    check_flag("count_initial", count_initial)
+    request = Request(y, data, Options(**shared))
+    return run(HarrisTzavalis(count_initial=count_initial, **request.common), request)

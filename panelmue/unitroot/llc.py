@@ -1,0 +1,110 @@
+"""The Levin-Lin-Chu test."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Unpack, get_args
+
+import numpy as np
+from scipy.special import ndtr
+
+from panelmue._options import check_choice
+from panelmue.distributions import tables
+from panelmue.distributions.laws import DickeyFuller
+from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot, regression_figures
+from panelmue.inference.options import Lags, Options, Shared, long_run, shares_options
+from panelmue.inference.preparation import Request
+from panelmue.inference.runner import run
+from panelmue.inference.statistic import Figures, Separable
+from panelmue.numerics.adf import adf, null_changes
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.effects import Effects
+from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
+from panelmue.numerics.spans import Spans
+from panelmue.report.outcomes import PanelTestResult
+
+Convention = Literal["paper", "plm"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevinLinChu(UnitRoot, Separable):
+    """The adjusted pooled t-ratio of Levin, Lin and Chu (2002), equation (12)."""
+
+    long_run: LongRun
+    convention: Convention
+    name = "Levin-Lin-Chu test"
+    alternative = ALL_STATIONARY
+    averaged = ("sxx", "sxy", "syy", "ratio", "nobs", "length")
+
+    def settings(self) -> dict[str, object]:
+        return {} if self.convention == "paper" else {"Convention": self.convention}
+
+    def by_entity(self, y: Array, spans: Spans) -> Figures:
+        fit = adf(y, spans, self.trend, self.criterion)
+        variance = fit.rss / fit.nobs
+        # The published adjustments hold for changes less the terms that they have under the null.
+        if self.convention == "paper":
+            change = null_changes(y, spans, self.trend)
+        else:
+            change = Effects.build(spans.own_rows[:, 1:], self.trend).detrend(spans.changes(y))
+        width = np.round(3.21 * spans.length ** (1 / 3))
+        return regression_figures(fit) | {
+            "statistic": fit.t,
+            "pvalue": ndtr(DickeyFuller(self.trend).score(fit.t)),
+            "sxx": fit.sxx / variance,
+            "sxy": fit.sxy / variance,
+            "syy": fit.syy / variance,
+            "ratio": np.sqrt(self.long_run.variance(change, spans.length - 1, width) / variance),
+            "length": spans.length[None],
+        }
+
+    def combine(self, means: Figures, n_entities: int) -> Figures:
+        delta, rows = means["sxy"] / means["sxx"], means["nobs"]
+        variance = (means["syy"] - delta * means["sxy"]) / rows
+        error = np.sqrt(variance / (n_entities * means["sxx"]))
+        at = means["length"] if self.convention == "plm" else rows
+        mean, spread = tables.llc_adjustments(self.trend, at)
+        bias = n_entities * rows * means["ratio"] * error / variance * mean
+        return {
+            "value": (delta / error - bias) / spread,
+            "delta": delta,
+            "t": delta / error,
+            "sd_ratio": means["ratio"],
+            "mean_adjustment": mean,
+            "sd_adjustment": spread,
+        }
+
+
+@shares_options()
+def llc(
+    y: Any,
+    data: Any = None,
+    *,
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    kernel: Kernel = "bartlett",
+    bandwidth: Bandwidth | None = None,
+    convention: Convention = "paper",
+    **shared: Unpack[Shared],
+) -> PanelTestResult:
+    """The Levin-Lin-Chu test, for independent entities with one root.
+
+    Parameters
+    ----------
+    kernel, bandwidth
+        For the long-run variance of the changes. The default is 3.21 T^(1/3) lags.
+    convention : {"paper", "plm"}
+        R's plm and gretl take one more deterministic term out of the changes than the published
+        adjustments allow for, which makes their asymptotic p-values far too small.
+
+    Returns
+    -------
+    PanelTestResult
+        The adjusted t-ratio. `details` has the pooled coefficient ``delta`` and its plain ``t``.
+
+    References
+    ----------
+    Levin, Lin and Chu (2002), Journal of Econometrics 108.
+    """
+    check_choice("convention", convention, get_args(Convention))
+    request = Request(y, data, Options(**shared), lags, max_lags)
+    variance = long_run(kernel, bandwidth)
+    return run(LevinLinChu(long_run=variance, convention=convention, **request.common), request)

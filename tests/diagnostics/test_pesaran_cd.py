@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+import panelmue as pm
+from panelmue.diagnostics import pesaran_cd
+from panelmue.inference.dependence import cd_test
+from panelmue.numerics import correlation
+from tests.panels import model, ragged
+from tests.reference import figures, shared_data
+
+
+def test_unbalanced_panel_equals_plm():
+    data = pm.datasets.production()
+    test = pesaran_cd("diff(log(output / labour))", data, entity="country", time="year")
+    assert test.statistic == pytest.approx(figures("dynamic", "cd")[0], rel=1e-10)
+
+
+@pytest.mark.parametrize(("name", "printed"), [("lny1", 215.048), ("lnx1", 220.892)])
+def test_published_figures(name, printed):
+    test = pesaran_cd(name, shared_data("highered_states"), entity="fips", time="FY")
+    assert test.statistic == pytest.approx(printed, abs=5e-4)
+
+
+@pytest.mark.parametrize("variant", ["plain", "weighted"])
+def test_blocks_do_not_change_the_result(frame, monkeypatch, variant):
+    series = ragged(frame).set_index(["id", "year"])["y"]
+    whole = pesaran_cd(series, variant=variant).statistic
+    monkeypatch.setattr(correlation, "_BLOCK_CELLS", 24)
+    assert pesaran_cd(series, variant=variant).statistic == pytest.approx(whole)
+
+
+def test_an_expression_is_arithmetic(frame):
+    test = pesaran_cd("y - x", frame, entity="id", time="year")
+    series = frame.set_index(["id", "year"]).eval("y - x")
+    assert test.statistic == pesaran_cd(series).statistic
+
+
+def test_results_choose_the_variant_that_suits_their_residuals(frame):
+    for time_effects, variant in ((False, "plain"), (True, "weighted")):
+        fit = model(frame, time_effects=time_effects).fit()
+        expected = pesaran_cd(fit.resid, variant=variant).statistic
+        assert fit.test_dependence().statistic == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("variant", ["plain", "weighted"])
+def test_size_and_power(variant):
+    rng, rows = np.random.default_rng(0), np.ones((20, 60), dtype=bool)
+
+    def rejections(strength, reps):
+        e = rng.normal(size=(reps, 20, 60))
+        e += strength * rng.uniform(0, 3, (reps, 20, 1)) * rng.normal(size=(reps, 1, 60))
+        e -= (variant == "weighted") * e.mean(axis=1, keepdims=True)
+        return np.mean([cd_test(each, rows, variant, None).pvalue < 0.05 for each in e])
+
+    assert 0.03 < rejections(0, 1500) < 0.07
+    assert rejections(1, 100) > 0.9
