@@ -8,6 +8,7 @@ from panelmue.exceptions import (
     PanelDataError,
     PanelWarning,
 )
+from panelmue.inference.panel_test import PanelTest
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.ardl.model import PanelARDL
@@ -58,6 +59,7 @@ __all__ = [
     "PanelResults",
     "PanelSUR",
     "PanelSURResults",
+    "PanelTest",
     "PanelTestFamily",
     "PanelTestResult",
     "PanelVECM",

@@ -5,19 +5,20 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue._options import check_count
-from panelmue.cointegration.standardized import Cointegration, read
+from panelmue._options import Count, Positive, public_with
 from panelmue.data.selection import Selection
 from panelmue.distributions import tables
 from panelmue.distributions.laws import NullLaw
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.hypotheses import regression_figures
-from panelmue.inference.options import Lags, Shared, shares_options
+from panelmue.inference.cointegration import NoCointegration, regression_request
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures
-from panelmue.numerics.adf import MIN_DOF, adf_regression
+from panelmue.numerics.adf import adf_regression
 from panelmue.numerics.arrays import N_TERMS, Array, Integers
 from panelmue.numerics.cointegrating import Equations, net_of_averages
+from panelmue.numerics.lag_choice import MIN_DOF
 from panelmue.numerics.replications import Replications
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import entity_resid
@@ -25,7 +26,7 @@ from panelmue.report.outcomes import PanelTestResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class CCEResidual(Cointegration):
+class CCEResidual(NoCointegration):
     """Banerjee and Carrion-i-Silvestre (2017): the mean CADF ratio of y - x b."""
 
     n_factors: int
@@ -69,14 +70,14 @@ class CCEResidual(Cointegration):
         return plain.simulate(shape, Replications(999, 0))["value"]
 
 
-@shares_options("block_length", "demean")
+@public_with(Options, "block_length", "demean")
 def cce_residual(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
-    n_factors: int = 1,
+    max_lags: Count | None = None,
+    n_factors: Positive = 1,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
     """A test for cointegration among entities that share their slopes and common factors.
@@ -97,8 +98,7 @@ def cce_residual(
     ----------
     Banerjee and Carrion-i-Silvestre (2017), Journal of Time Series Analysis 38.
     """
-    check_count("n_factors", n_factors, 1)
-    request, panel, common = read(y, data, shared, lags, max_lags)
+    request, panel, common = regression_request(y, data, shared, lags, max_lags)
     if n_factors > len(panel.values):
         raise ValueError(
             f"n_factors={n_factors} exceeds the number of variables, {len(panel.values)}."

@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Unpack, get_args
+from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count
-from panelmue.cointegration.standardized import ALL_COINTEGRATED, Cointegration, Convention, read
+from panelmue._options import Count, check_choice, public_with
+from panelmue.cointegration.standardized import Convention
 from panelmue.distributions.laws import Tail
-from panelmue.inference.options import Shared, long_run, shares_options
+from panelmue.inference.cointegration import ALL_COINTEGRATED, NoCointegration, regression_request
+from panelmue.inference.options import Options, Shared
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures
-from panelmue.numerics.adf import default_max_lags, detrended, residual_adf
+from panelmue.numerics.adf import detrended, residual_adf
 from panelmue.numerics.arrays import Array, Integers, gram, sum_squares
 from panelmue.numerics.cointegrating import by_entity, residuals
-from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.lag_choice import Criterion, default_max_lags
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun, newey_west
 from panelmue.numerics.spans import Spans
@@ -23,7 +24,7 @@ from panelmue.report.outcomes import PanelTestFamily
 
 
 @dataclass(frozen=True, kw_only=True)
-class Kao(Cointegration):
+class Kao(NoCointegration):
     """Kao (1999), section 3."""
 
     long_run: LongRun
@@ -96,13 +97,13 @@ def _pooled_adf(
     return slope, slope * np.sqrt(squares * (spans.length - 1).sum() / pooled.rss[..., 0]), lags
 
 
-@shares_options("block_length")
+@public_with(Options, "block_length")
 def kao(
     y: Any,
     data: Any = None,
     *,
-    lags: int | Criterion = 1,
-    max_lags: int | None = None,
+    lags: Count | Criterion = 1,
+    max_lags: Count | None = None,
     kernel: Kernel = "bartlett",
     bandwidth: Bandwidth | None = None,
     convention: Convention = "paper",
@@ -130,10 +131,8 @@ def kao(
     ----------
     Kao (1999), Journal of Econometrics 90.
     """
-    check_choice("convention", convention, get_args(Convention))
-    if not isinstance(lags, str):
-        check_count("lags", lags)
-    request, panel, common = read(y, data, shared, lags, max_lags)
+
+    request, panel, common = regression_request(y, data, shared, lags, max_lags)
     check_choice("For Kao's tests, trend", request.options.trend, ("c",))
-    statistic = Kao(long_run=long_run(kernel, bandwidth), convention=convention, **common)
+    statistic = Kao(long_run=LongRun(kernel, bandwidth), convention=convention, **common)
     return run_family(statistic, request, panel)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from panelmue._options import public_with
 from panelmue.cointegration.partial_sums import PartialSums, run_partial_sums
-from panelmue.inference.options import Shared, shares_options
+from panelmue.inference.options import Options, Shared
 from panelmue.numerics.arrays import Array, Integers, sum_squares
 from panelmue.numerics.long_run import Bandwidth, Kernel
 from panelmue.report.outcomes import PanelTestResult
@@ -20,7 +21,7 @@ class McCoskeyKao(PartialSums):
         return sum_squares(sums) / nobs
 
 
-@shares_options("block_length")
+@public_with(Options, "block_length")
 def mccoskey_kao(
     y: Any,
     data: Any = None,

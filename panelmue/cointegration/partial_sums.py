@@ -5,14 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from panelmue.cointegration.standardized import Standardized, read
-from panelmue.inference.options import Shared, long_run
+from panelmue.cointegration.standardized import Standardized
+from panelmue.inference.cointegration import Cointegrated, regression_request
+from panelmue.inference.options import Shared
 from panelmue.inference.runner import run
-from panelmue.inference.statistic import Figures, Sampler
-from panelmue.inference.vector_sieve import VectorSieve
-from panelmue.numerics.adf import detrended
+from panelmue.inference.statistic import Figures
 from panelmue.numerics.arrays import N_TERMS, Array, Integers
-from panelmue.numerics.cointegrating import FMOLSRegression, residuals
+from panelmue.numerics.cointegrating import FMOLSRegression
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import entity_resid
@@ -20,14 +19,11 @@ from panelmue.report.outcomes import PanelTestResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class PartialSums(Standardized):
+class PartialSums(Cointegrated, Standardized):
     """The mean of a measure of the partial sums of each entity's fully modified residuals."""
 
     long_run: LongRun
 
-    null = "every entity is cointegrated"
-    alternative = "some entities are not cointegrated"
-    inference = "bootstrap"
     tails = {"value": "right"}
     averaged = ("statistic",)
 
@@ -54,21 +50,6 @@ class PartialSums(Standardized):
     def raw(self, means: Figures) -> Figures:
         return {"value": means["statistic"]}
 
-    def sampler(self, y: Array, spans: Spans) -> Sampler:
-        # The statistic does not depend on the slopes, so the errors can stand in for y.
-        def with_errors(y: Array) -> Array:
-            z = spans.pack(y).copy()
-            z[:, -1] = residuals(detrended(z, spans, self.trend))
-            return z
-
-        sieve = VectorSieve.fit(with_errors(y)[0], spans, self.trend, self.n_regressors, fewest=1)
-        return sieve.less_bias(lambda rng, reps: with_errors(sieve(rng, reps)))
-
-    def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
-        z = rng.standard_normal((reps, self.width, len(spans), int(spans.length.max())))
-        np.cumsum(z[:, :-1], axis=-1, out=z[:, :-1])
-        return spans.unpack(z)
-
 
 def run_partial_sums(
     kind: type[PartialSums],
@@ -79,6 +60,6 @@ def run_partial_sums(
     prewhiten: bool,
     shared: Shared,
 ) -> PanelTestResult:
-    request, panel, common = read(y, data, shared)
-    variance = long_run(kernel, bandwidth, prewhiten)
+    request, panel, common = regression_request(y, data, shared)
+    variance = LongRun(kernel, bandwidth, prewhiten)
     return run(kind(long_run=variance, **common), request, panel)

@@ -2,27 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self, Unpack, get_args
+from typing import Any, Self, Unpack
 
 import numpy as np
 
-from panelmue._options import check_choice, check_flag
+from panelmue._options import Count, public_with
 from panelmue.cointegration.standardized import (
     Convention,
     Moments,
     OwnResiduals,
     Standardized,
     given_moments,
-    read,
 )
 from panelmue.distributions.laws import Tail
-from panelmue.inference.hypotheses import regression_figures
-from panelmue.inference.options import Lags, Shared, long_run, shares_options
+from panelmue.inference.cointegration import regression_request
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures
-from panelmue.numerics.adf import default_max_lags, detrended, residual_adf
+from panelmue.numerics.adf import detrended, residual_adf
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.cointegrating import by_entity, residuals
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestFamily
@@ -127,13 +128,13 @@ class Pedroni(OwnResiduals):
         return sum_squares(level), np.vecdot(level, change), variance, regression_figures(fit)
 
 
-@shares_options("block_length")
+@public_with(Options, "block_length")
 def pedroni(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     kernel: Kernel = "bartlett",
     bandwidth: Bandwidth | None = None,
     weighted: bool = True,
@@ -165,10 +166,8 @@ def pedroni(
     Pedroni (1999), Oxford Bulletin of Economics and Statistics 61. Pedroni (2004), Econometric
     Theory 20.
     """
-    check_flag("weighted", weighted)
-    check_choice("convention", convention, get_args(Convention))
-    request, panel, common = read(y, data, shared, lags, max_lags)
-    variance = long_run(kernel, bandwidth)
+    request, panel, common = regression_request(y, data, shared, lags, max_lags)
+    variance = LongRun(kernel, bandwidth)
     statistic = Pedroni(long_run=variance, weighted=weighted, convention=convention, **common)
     statistic = replace(statistic, given=given_moments(moments, statistic.tails))
     return run_family(statistic, request, panel)

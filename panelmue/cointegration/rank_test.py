@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal, Unpack, get_args
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 
-from panelmue._options import check_alpha, check_choice, check_count
-from panelmue.cointegration.standardized import Moments, checked_options, given_moments
+from panelmue._options import Count, Share, public_with
+from panelmue.cointegration.standardized import Moments, given_moments
 from panelmue.cointegration.trace import DefactoredRank, Method, Rank
 from panelmue.data.read import read_variables
 from panelmue.data.system import require_system
-from panelmue.inference.options import Lags, Shared, shares_options
+from panelmue.inference.cointegration import checked_options
+from panelmue.inference.options import Options, Shared, SystemLags
 from panelmue.inference.preparation import Request, prepare
 from panelmue.inference.runner import conclude
-from panelmue.numerics.johansen import CASES, Deterministic, trend_of
-from panelmue.numerics.nested import Information
+from panelmue.numerics.johansen import Deterministic, trend_of
 from panelmue.report.outcomes import PanelTestFamily
 from panelmue.report.text import percent
 
@@ -54,18 +54,18 @@ class RankTests(PanelTestFamily):
         return pd.DataFrame({rank: test.individual["statistic"] for rank, test in self.items()})  # type: ignore[index]
 
 
-@shares_options("block_length")
+@public_with(Options, "block_length")
 def rank_test(
     y: Any,
     data: Any = None,
     *,
-    lags: Lags = 1,
-    max_lags: int | None = None,
+    lags: SystemLags = 1,
+    max_lags: Count | None = None,
     deterministic: Deterministic | None = None,
     method: Method = "johansen",
     statistic: Combination = "lr_bar",
-    n_factors: int = 0,
-    alpha: float = 0.05,
+    n_factors: Count = 0,
+    alpha: Share = 0.05,
     moments: Moments | None = None,
     **shared: Unpack[Shared],
 ) -> RankTests:
@@ -101,18 +101,8 @@ def rank_test(
     Larsson, Lyhagen and Lothgren (2001), Econometrics Journal 4. Breitung (2005), Econometric
     Reviews 24.
     """
-    check_choice("method", method, get_args(Method))
-    check_choice("statistic", statistic, get_args(Combination))
-    check_count("n_factors", n_factors)
-    check_alpha(alpha)
-    if isinstance(lags, str):
-        check_choice("lags, if not a number,", lags, get_args(Information))
-    if deterministic is not None:
-        check_choice("deterministic", deterministic, CASES)
-        if shared.setdefault("trend", trend_of(deterministic)) != trend_of(deterministic):
-            raise ValueError(
-                f"trend={shared['trend']!r} contradicts deterministic={deterministic!r}."
-            )
+    if deterministic and shared.setdefault("trend", own := trend_of(deterministic)) != own:
+        raise ValueError(f"trend={shared['trend']!r} contradicts deterministic={deterministic!r}.")
     options = checked_options(y, shared)
     if n_factors and options.trend == "n":
         raise ValueError(
@@ -131,8 +121,8 @@ def rank_test(
     given = {int(k): (a, b) for k, a, b in given_moments(moments, range(panel.n_endog))}
     prepared, families = prepare(first, request, panel), {}
     for rank in range(panel.n_endog):
-        own = replace(first, rank=rank, given=given.get(rank))
-        figures = own.evaluate(prepared.y, prepared.spans)
-        families[rank] = conclude(replace(prepared, statistic=own, figures=figures))
+        tested = replace(first, rank=rank, given=given.get(rank))
+        figures = tested.evaluate(prepared.y, prepared.spans)
+        families[rank] = conclude(replace(prepared, statistic=tested, figures=figures))
     prepared.selection.announce()
     return RankTests(families, statistic, alpha)

@@ -1,22 +1,23 @@
 """The statistics of the rank tests."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtri
 
 from panelmue.cointegration.moments import limiting_moments
-from panelmue.cointegration.standardized import Cointegration
 from panelmue.data.panel import Panel
 from panelmue.data.selection import Selection
 from panelmue.data.system import screen_system
 from panelmue.distributions.laws import NullLaw, Tail
 from panelmue.inference import combination
-from panelmue.inference.hypotheses import regression_figures
-from panelmue.inference.statistic import Figures, Sampler, Separable
-from panelmue.inference.vecm import VECMBootstrap, without_spurious_drift
+from panelmue.inference.cointegration import NoCointegration
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.sampler import Sampler
+from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.vecm import vecm_sampler, without_spurious_drift
 from panelmue.numerics.arrays import Array, Integers, cumulate, sum_squares
 from panelmue.numerics.factors import principal_components
 from panelmue.numerics.johansen import (
@@ -36,7 +37,7 @@ Method = Literal["johansen", "breitung"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rank(Cointegration, Separable):
+class Rank(NoCointegration, Separable):
     """Each entity's test that its rank is at most `rank`, and five ways to combine them."""
 
     case: Deterministic
@@ -115,21 +116,23 @@ class Rank(Cointegration, Separable):
         }
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        common = self._common(y)[0] if self.n_factors else np.zeros(1)
-        return _WithCommon(self._fitted(y[0] - common, spans), common)
+        if not self.n_factors:
+            return self._fitted(y[0], spans)
+        common = self._common(y)[0]
+        return replace(self._fitted(y[0] - common, spans), offset=common)
 
     def redraw(self, y: Array, spans: Spans, rng: np.random.Generator) -> Array:
         common = self._common(y) if self.n_factors else 0
-        return self._fitted(y - common, spans).one_each(rng) + common
+        return self._fitted(y - common, spans)(rng, len(y)) + common
 
-    def _fitted(self, y: Array, spans: Spans) -> VECMBootstrap:
+    def _fitted(self, y: Array, spans: Spans) -> Sampler:
         """The model at the rank under test, as in Cavaliere, Rahbek and Taylor (2012)."""
         lagged = vecm_regression(z := spans.pack(y), spans, self.case)
         fit = lagged.fit(self.criterion)
         regression = ReducedRank.of_vecm(fit.root, self.width, self.case)
         model = ErrorCorrection.given(self._vectors(regression), regression, fit.nobs, self.case)
         resid, model = model.resid(lagged.variables(fit.lags)), without_spurious_drift(model, spans)
-        return VECMBootstrap.build(model, resid, z, spans, int(fit.lags.max()))
+        return vecm_sampler(model, resid, z, spans, int(fit.lags.max()))
 
     def _vectors(self, regression: ReducedRank) -> Array:
         if self.method == "breitung" and self.rank:
@@ -174,15 +177,6 @@ class DefactoredRank(Rank):
     """Principal components need a common sample."""
 
     name, needs_balance = "Panel rank tests with factors", True
-
-
-@dataclass(frozen=True)
-class _WithCommon:
-    own: Sampler
-    common: Array
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        return self.own(rng, reps) + self.common
 
 
 def _dominant_trend(case: Deterministic, periods: int) -> Array:

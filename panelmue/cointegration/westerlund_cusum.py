@@ -5,8 +5,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from panelmue._options import public_with
 from panelmue.cointegration.partial_sums import PartialSums, run_partial_sums
-from panelmue.inference.options import Shared, shares_options
+from panelmue.inference.options import Options, Shared
 from panelmue.numerics.arrays import Array, Integers
 from panelmue.numerics.long_run import Bandwidth, Kernel
 from panelmue.report.outcomes import PanelTestResult
@@ -22,7 +23,7 @@ class WesterlundCUSUM(PartialSums):
         return np.abs(sums).max(axis=-1)
 
 
-@shares_options("block_length")
+@public_with(Options, "block_length")
 def westerlund_cusum(
     y: Any,
     data: Any = None,

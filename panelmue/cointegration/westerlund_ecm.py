@@ -1,35 +1,24 @@
 """Westerlund's tests for error correction."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self, Unpack, get_args
+from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count
-from panelmue.cointegration.standardized import (
-    ALL_COINTEGRATED,
-    Moments,
-    Standardized,
-    given_moments,
-    read,
-)
+from panelmue._options import Count, public_with
+from panelmue.cointegration.standardized import Moments, Standardized, given_moments
 from panelmue.distributions.laws import Normal, NullLaw
-from panelmue.inference.options import (
-    Lags,
-    Shared,
-    long_run,
-    one_criterion,
-    order_range,
-    shares_options,
-)
+from panelmue.inference.cointegration import ALL_COINTEGRATED, regression_request
+from panelmue.inference.options import Options, Shared, SystemLags
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures
-from panelmue.numerics.adf import MIN_DOF, detrended, null_changes, polynomial
+from panelmue.numerics.adf import detrended, null_changes, polynomial
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, sum_squares
 from panelmue.numerics.cointegrating import Window, residuals, to_front
+from panelmue.numerics.lag_choice import MIN_DOF, Information, one_criterion, order_range
 from panelmue.numerics.least_squares import back_solve, checked_cholesky
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
-from panelmue.numerics.nested import Information, Nested
+from panelmue.numerics.nested import Nested
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestFamily
 from panelmue.report.text import span_of
@@ -178,16 +167,16 @@ class WesterlundECM(Standardized):
         return super()._pooled(spans) and not refits
 
 
-@shares_options("block_length")
+@public_with(Options, "block_length")
 def westerlund_ecm(
     y: Any,
     data: Any = None,
     *,
-    lags: Lags = 1,
-    leads: int | Information = 0,
-    min_lags: int = 0,
-    max_lags: int | None = None,
-    max_leads: int | None = None,
+    lags: SystemLags = 1,
+    leads: Count | Information = 0,
+    min_lags: Count = 0,
+    max_lags: Count | None = None,
+    max_leads: Count | None = None,
     kernel: Kernel = "bartlett",
     bandwidth: Bandwidth = 2,
     convention: Convention = "xtwest",
@@ -218,18 +207,14 @@ def westerlund_ecm(
     Westerlund (2007), Oxford Bulletin of Economics and Statistics 69. Persyn and Westerlund
     (2008), Stata Journal 8.
     """
-    check_choice("convention", convention, get_args(Convention))
-    check_count("min_lags", min_lags)
-    if isinstance(lags, str):
-        check_choice("lags, if not a number,", lags, get_args(Information))
-    elif min_lags:
+    if min_lags and not isinstance(lags, str):
         raise ValueError("min_lags needs lags='aic' or 'bic'.")
-    request, panel, common = read(y, data, shared, lags, max_lags)
+    request, panel, common = regression_request(y, data, shared, lags, max_lags)
     if max_lags is not None and max_lags < min_lags:
         raise ValueError(f"min_lags={min_lags} exceeds max_lags={max_lags}.")
     common["criterion"] = one_criterion(lags, leads)
     statistic = WesterlundECM(
-        long_run=long_run(kernel, bandwidth),
+        long_run=LongRun(kernel, bandwidth),
         convention=convention,
         choose_lags=isinstance(lags, str),
         min_lags=min_lags,

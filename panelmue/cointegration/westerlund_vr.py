@@ -5,8 +5,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue.cointegration.standardized import Moments, OwnResiduals, given_moments, read
-from panelmue.inference.options import Shared, shares_options
+from panelmue._options import public_with
+from panelmue.cointegration.standardized import Moments, OwnResiduals, given_moments
+from panelmue.inference.cointegration import regression_request
+from panelmue.inference.options import Options, Shared
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures
 from panelmue.numerics.adf import detrended
@@ -42,7 +44,7 @@ class WesterlundVR(OwnResiduals):
         return {"group": means["statistic"], "panel": means["partial_sums"] / means["squares"]}
 
 
-@shares_options("block_length")
+@public_with(Options, "block_length")
 def westerlund_vr(
     y: Any, data: Any = None, *, moments: Moments | None = None, **shared: Unpack[Shared]
 ) -> PanelTestFamily:
@@ -58,6 +60,6 @@ def westerlund_vr(
     ----------
     Westerlund (2005), Econometric Reviews 24.
     """
-    request, panel, common = read(y, data, shared)
+    request, panel, common = regression_request(y, data, shared)
     given = given_moments(moments, WesterlundVR.tails)
     return run_family(WesterlundVR(given=given, **common), request, panel)

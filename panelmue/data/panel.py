@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice, first_few
+from panelmue._options import first_few
 from panelmue.data.calendar import Calendar
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import Array, Mask
@@ -64,7 +64,7 @@ class Panel:
 
     def check_missing(self, missing: Missing) -> None:
         """Refuse missing values if asked to, and variables that have nothing else."""
-        check_choice("missing", missing, ("drop", "raise"))
+
         if missing == "raise" and self.missing.any():
             holes = np.isnan(self.values[:, self.missing]).any(axis=1)
             names = ", ".join(np.array(self.names)[holes]) or "the data"

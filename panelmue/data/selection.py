@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice, first_few
+from panelmue._options import first_few
 from panelmue.data.panel import Panel, long_index
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError, UnbalancedError, warn
 from panelmue.numerics.arrays import Array, Mask, first_true, last_true, longest_run, sum_squares
@@ -22,12 +22,6 @@ Gaps = Literal["longest"] | None
 ROUNDING = 1e-13
 #: Why an entity is left out when its own regression has no unique solution, or no error.
 SINGULAR = "collinear or fitted exactly in its own regression"
-
-
-def check_sample_options(balance: Balance, gaps: Gaps) -> None:
-    """Validate the options that trim a sample."""
-    check_choice("balance", balance, (None, "periods", "entities"))
-    check_choice("gaps", gaps, (None, "longest"))
 
 
 def negligible(part: Array, whole: Array, tolerance: float = ROUNDING) -> Mask:

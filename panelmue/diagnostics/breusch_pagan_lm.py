@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from panelmue._options import check_flag, lists_options
+from panelmue._options import public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.read import read_variable
@@ -12,7 +12,7 @@ from panelmue.inference.dependence import lm_test
 from panelmue.report.outcomes import PanelTestResult, selection_reported
 
 
-@lists_options
+@public
 def breusch_pagan_lm(
     y: Any,
     data: Any = None,
@@ -43,7 +43,6 @@ def breusch_pagan_lm(
     ----------
     Breusch and Pagan (1980), Review of Economic Studies 47.
     """
-    check_flag("scaled", scaled)
     selection = select_pairs(read_variable(y, data, entity, time, freq, missing), balance)
     result = lm_test(selection.panel.y[selection.kept], selection.rows[selection.kept], scaled)
     return selection_reported(result, selection)

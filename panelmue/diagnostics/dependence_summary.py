@@ -7,31 +7,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_count, lists_options
+from panelmue._options import Count, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.read import read_regression
 from panelmue.data.sample import Sample
-from panelmue.data.selection import Balance, Selection, check_sample_options
+from panelmue.data.selection import Balance, Selection
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics.adf import MIN_DOF, adf
+from panelmue.numerics.adf import adf
 from panelmue.numerics.arrays import Array, Mask, longest_run
 from panelmue.numerics.correlation import correlation_matrix, pair_blocks, unit_length
 from panelmue.numerics.factor_count import eigenvalue_shares
+from panelmue.numerics.lag_choice import MIN_DOF
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import entity_fits, entity_resid
 
 _ROWS = ["mean_abs_correlation", "mean_correlation", "share_pc1", "share_pc2", "mean_adf"]
 
 
-@lists_options
+@public
 def dependence_summary(
     y: Any,
     data: Any = None,
     *,
     entity: Any = None,
     time: Any = None,
-    lags: int = 1,
+    lags: Count = 1,
     missing: Missing = "drop",
     balance: Balance = None,
     freq: Frequency = None,
@@ -54,7 +55,6 @@ def dependence_summary(
         entity's own fit. The rows are the mean absolute and the mean correlation, the shares of
         the first two principal components, and the mean ADF t-ratio.
     """
-    check_sample_options(balance, None)
     panel = read_regression(y, data, entity, time, freq, missing)
     selection = Selection(panel, ~np.isnan(panel.values.sum(axis=0))).drop_short(3)
     selection = selection.drop_deterministic(panel.y)
@@ -77,7 +77,7 @@ def dependence_summary(
 
 def describe_dependence(series: Mapping[str, Array], rows: Mask, lags: int) -> pd.DataFrame:
     """The table for several arrays (N, T) on the same rows."""
-    check_count("lags", lags)
+
     runs = longest_run(rows)
     long = runs.sum(axis=1) >= 2 * lags + 3 + MIN_DOF
     if len(rows) < 2 or not long.any():

@@ -3,12 +3,11 @@
 import numpy as np
 
 from panelmue.data.panel import Panel
-from panelmue.data.selection import Balance, Selection, check_sample_options
+from panelmue.data.selection import Balance, Selection
 from panelmue.numerics.correlation import MIN_OVERLAP
 
 
 def select_pairs(panel: Panel, balance: Balance) -> Selection:
-    check_sample_options(balance, None)
     selection = Selection(panel, ~np.isnan(panel.y)).drop_short(MIN_OVERLAP)
     selection = selection.drop_deterministic(panel.y)
     selection.require_entities(2)

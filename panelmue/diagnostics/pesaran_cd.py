@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from panelmue._options import lists_options
+from panelmue._options import public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.read import read_variable
@@ -13,7 +13,7 @@ from panelmue.numerics.replications import RandomSource
 from panelmue.report.outcomes import PanelTestResult, selection_reported
 
 
-@lists_options
+@public
 def pesaran_cd(
     y: Any,
     data: Any = None,

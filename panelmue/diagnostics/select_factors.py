@@ -1,16 +1,16 @@
 """Choosing the number of common factors."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice, check_count, check_flag, lists_options
+from panelmue._options import Positive, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.read import read_variable
-from panelmue.data.selection import Balance, Gaps, Selection, check_sample_options
+from panelmue.data.selection import Balance, Gaps, Selection
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics import factor_count
 from panelmue.numerics.arrays import N_TERMS, Trend, ratio, sum_squares
@@ -68,7 +68,7 @@ class FactorSelection(Printable):
         )
 
 
-@lists_options
+@public
 def select_factors(
     y: Any,
     data: Any = None,
@@ -76,7 +76,7 @@ def select_factors(
     entity: Any = None,
     time: Any = None,
     criterion: FactorCriterion = "icp2",
-    max_factors: int | None = None,
+    max_factors: Positive | None = None,
     trend: Trend = "c",
     demean: bool = False,
     standardize: bool = True,
@@ -113,11 +113,6 @@ def select_factors(
     ----------
     Bai and Ng (2002), Econometrica 70. Ahn and Horenstein (2013), Econometrica 81.
     """
-    check_choice("criterion", criterion, get_args(FactorCriterion))
-    check_choice("trend", trend, N_TERMS)
-    check_flag("demean", demean)
-    check_flag("standardize", standardize)
-    check_sample_options(balance, gaps)
     panel = read_variable(y, data, entity, time, freq, missing)
     selection = Selection(panel, ~np.isnan(panel.y)).drop_short(5).drop_deterministic(panel.y)
     selection.require_entities(3 + demean)
@@ -128,7 +123,7 @@ def select_factors(
     if standardize:
         x = ratio(x, np.sqrt(sum_squares(x) / x.shape[1])[:, None])
     most = factor_count.default_max_factors(*x.shape) if max_factors is None else max_factors
-    check_count("max_factors", most, 1)
+
     if most > (limit := min(len(x) - demean, x.shape[1] - N_TERMS[trend]) - 2):
         raise PanelDataError(f"max_factors can be at most {limit} in this panel; got {most}.")
     values = factor_count.eigenvalue_shares(x)

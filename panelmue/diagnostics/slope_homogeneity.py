@@ -1,21 +1,20 @@
 """Tests that the entities share their slopes."""
 
 from dataclasses import replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from panelmue._options import check_choice, check_count, check_flag, lists_options
+from panelmue._options import Count, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.read import read_regression
 from panelmue.data.sample import INTERCEPT, Sample
-from panelmue.data.selection import Balance, Gaps, Selection, check_sample_options
+from panelmue.data.selection import Balance, Gaps, Selection
 from panelmue.distributions.laws import NORMAL, ChiSquared, NullLaw
 from panelmue.numerics.arrays import (
-    N_TERMS,
     Array,
     Integers,
     Mask,
@@ -33,7 +32,7 @@ from panelmue.report.outcomes import PanelTestResult, outcome, selection_reporte
 SlopeTest = Literal["pesaran_yamagata", "swamy"]
 
 
-@lists_options
+@public
 def slope_homogeneity(
     y: Any,
     data: Any = None,
@@ -43,7 +42,7 @@ def slope_homogeneity(
     method: SlopeTest = "pesaran_yamagata",
     hac: bool = False,
     kernel: Kernel = "bartlett",
-    bandwidth: int | None = None,
+    bandwidth: Count | None = None,
     trend: Trend = "c",
     missing: Missing = "drop",
     balance: Balance = None,
@@ -79,8 +78,6 @@ def slope_homogeneity(
     Pesaran and Yamagata (2008), Journal of Econometrics 142. Blomquist and Westerlund (2013),
     Economics Letters 121. Swamy (1970), Econometrica 38.
     """
-    check_choice("trend", trend, N_TERMS)
-    check_sample_options(balance, gaps)
     panel = read_regression(y, data, entity, time, freq, missing)
     stack = panel.stack
     selection = Selection(panel, ~np.isnan(stack.sum(axis=0))).drop_short(1)
@@ -96,12 +93,11 @@ def slope_test(
     method: SlopeTest,
     hac: bool = False,
     kernel: Kernel = "bartlett",
-    bandwidth: int | None = None,
+    bandwidth: Count | None = None,
     announced: int | None = None,
 ) -> PanelTestResult:
     """The test on a sample less its `effects`; it warns of entities beyond the `announced` ones."""
-    check_choice("method", method, get_args(SlopeTest))
-    check_flag("hac", hac)
+
     if hac and method == "swamy":
         raise ValueError("hac goes with method='pesaran_yamagata'.")
     announced = len(sample.selection.dropped) if announced is None else announced
@@ -157,10 +153,10 @@ def slope_test(
 
 def _score_sums(scores: Array, rows: Mask, kernel: Kernel, bandwidth: int | None) -> Array:
     """Long-run sums of squares (N, K, K) of each entity's centred scores (K, N, T)."""
-    check_choice("kernel", kernel, get_args(Kernel))
+
     if bandwidth is None:
         bandwidth = int(4 * (rows.sum(axis=1).mean() / 100) ** (2 / 9))
-    check_count("bandwidth", bandwidth)
+
     return long_run_sums(
         np.moveaxis(Effects.build(rows, "c").detrend(scores), 0, 1), kernel, bandwidth
     )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from panelmue._options import check_choice, check_count
+from panelmue._options import check_count
 from panelmue.distributions.bias import BiasFunction
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import SMALLEST_TAIL, ExactLaw
@@ -107,7 +107,7 @@ def ar_bias(rho: ArrayLike, n_periods: Counts, trend: Trend = "c") -> float | Ar
 
 
 def _design(n_entities: Counts, n_periods: Counts, trend: Trend) -> Design:
-    check_choice("trend", trend, N_TERMS)
+
     lengths, counts = np.ravel(n_periods).tolist(), np.ravel(n_entities).tolist()
     for count in counts:
         check_count("n_entities", count, 1)

@@ -1,7 +1,7 @@
 """Null distributions of test statistics, behind one small interface."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -108,6 +108,19 @@ class Hotelling:
 
 
 @dataclass(frozen=True)
+class Frozen:
+    """A distribution of scipy's."""
+
+    law: Any
+
+    def pvalue(self, x: float, tail: Tail) -> float:
+        return float(self.law.cdf(x) if tail == "left" else self.law.sf(x))
+
+    def critical(self, level: float, tail: Tail) -> float:
+        return float(self.law.ppf(level) if tail == "left" else self.law.isf(level))
+
+
+@dataclass(frozen=True)
 class Quantiles:
     """A distribution known by its quantiles at the normal scores `SCORES`.
 
@@ -145,7 +158,7 @@ class Quantiles:
 
 @dataclass(frozen=True)
 class Draws:
-    """Resampled values, among which the observed one is counted."""
+    """Resampled values, on the first axis; the observed one is counted among them."""
 
     values: Array
 
@@ -153,9 +166,9 @@ class Draws:
         extreme = self.values <= x if tail == "left" else self.values >= x
         return (1 + int(extreme.sum())) / (1 + len(self.values))
 
-    def critical(self, level: float, tail: Tail) -> float:
+    def critical(self, level: float, tail: Tail) -> Any:
         p = level if tail == "left" else 1 - level
-        return float(np.quantile(self.values, p, method="weibull"))
+        return np.quantile(self.values, p, axis=0, method="weibull")
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """Tests of dependence on arrays, which the diagnostics and every result report."""
 
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from panelmue._options import check_choice, check_count
+from panelmue._options import check_count
 from panelmue.distributions.laws import NORMAL, ChiSquared
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics import correlation
@@ -24,7 +24,7 @@ def cd_test(
     values: Array, rows: Mask, variant: Variant, rng: RandomSource, n_factors: int = 1
 ) -> PanelTestResult:
     """The CD test on arrays (N, T)."""
-    check_choice("variant", variant, get_args(Variant))
+
     statistic, mean, pairs = correlation.cd_statistic(values, rows)
     _require_pairs(pairs, rows)
     details, notes = {"mean_correlation": mean, "n_pairs": pairs}, serial_note(values, rows)

@@ -2,22 +2,17 @@
 
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from panelmue.distributions.laws import Draws, NullLaw, Quantiles
-from panelmue.inference.statistic import Sampler, Separable, Statistic
+from panelmue.inference.sampler import Sampler
+from panelmue.inference.statistic import Separable, Statistic
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.replications import Replications, deal
+from panelmue.numerics.replications import WORKSPACE, Replications, deal
 from panelmue.numerics.spans import Spans
 
-Inference = Literal["asymptotic", "simulated", "bootstrap", "subsample"]
-
-#: Arrays as large as the panel that a statistic typically holds at once.
-WORKSPACE = 4
-BOOTSTRAP_REPS = 999
 #: Panels dealt from a pool by default; asking for more enlarges the pool in proportion.
 DEALT = 19_999
 # Cells simulated for a pool of entities, unless that would be too few whole panels.
@@ -84,7 +79,7 @@ def rounds_of(
     statistic: Statistic, spans: Spans, sampler: Sampler, rng: np.random.Generator, reps: int
 ) -> Array:
     """The statistics (reps, rounds, K) of resampled panels, and perhaps of their resamples."""
-    panels = [sampler(rng, reps)]
+    panels = [statistic.as_panels(sampler(rng, reps))]
     if statistic.bootstraps_twice:
         panels.append(statistic.redraw(panels[0], spans, rng))
     return np.stack([statistic.stack(statistic.evaluate(each, spans)) for each in panels], axis=1)

@@ -1,31 +1,43 @@
-"""The keywords that the tests share."""
+"""The keywords that the tests and the models share."""
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import wraps
-from numbers import Real
-from typing import Any, ParamSpec, TypedDict, TypeVar, cast, get_args
+from typing import Annotated, Any, Literal, TypedDict
 
-from panelmue._options import check_choice, check_count, check_flag, check_keywords
+from panelmue._options import Count, Whole
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
-from panelmue.data.selection import Balance, Gaps, check_sample_options
-from panelmue.inference.nulls import Inference
-from panelmue.numerics.arrays import N_TERMS, Trend
-from panelmue.numerics.lag_regression import Criterion
-from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
-from panelmue.numerics.nested import Information
-from panelmue.numerics.replications import RandomSource, Replications, entropy_of
+from panelmue.data.selection import Balance, Gaps
+from panelmue.numerics.arrays import Trend
+from panelmue.numerics.lag_choice import Criterion, Information
+from panelmue.numerics.replications import (
+    BOOTSTRAP_REPS,
+    RandomSource,
+    Replications,
+    Workers,
+    entropy_of,
+)
 
-P = ParamSpec("P")
-R = TypeVar("R")
+Inference = Literal["asymptotic", "simulated", "bootstrap", "subsample"]
 
 #: One order for all, one for each entity, or the criterion that chooses each entity's.
-Lags = int | Sequence[int] | Mapping[Any, int] | Criterion
+Lags = Count | Sequence[int] | Mapping[Any, int] | Criterion | None
+#: The same without the t-ratio's rule, which needs a single equation.
+SystemLags = Count | Sequence[int] | Mapping[Any, int] | Information | None
+#: What an estimator offers, unless it has an exact law.
+ModelInference = Literal["asymptotic", "bootstrap"]
 
 
-class Shared(TypedDict, total=False):
+class Resampling(TypedDict, total=False):
+    """The keywords of `Drawing`, for type checkers."""
+
+    reps: int | None
+    rng: RandomSource
+    n_jobs: int
+    progress: bool
+
+
+class Shared(Resampling, total=False):
     """The keywords of `Options`, for type checkers."""
 
     entity: Any
@@ -33,11 +45,7 @@ class Shared(TypedDict, total=False):
     trend: Trend
     demean: bool
     inference: Inference | None
-    reps: int | None
     block_length: int | None
-    rng: RandomSource
-    n_jobs: int
-    progress: bool
     missing: Missing
     balance: Balance
     gaps: Gaps
@@ -45,33 +53,18 @@ class Shared(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """The shared keywords, checked; `panelmue.unitroot` describes them."""
+class Drawing:
+    """The keywords of anything that draws random numbers."""
 
-    entity: Any = None
-    time: Any = None
-    trend: Trend = "c"
-    demean: bool = False
-    inference: Inference | None = None
     reps: int | None = None
-    block_length: int | None = None
     rng: RandomSource = None
-    n_jobs: int = 1
+    n_jobs: Workers = 1
     progress: bool = False
-    missing: Missing = "drop"
-    balance: Balance = None
-    gaps: Gaps = None
-    freq: Frequency = None
 
-    def __post_init__(self) -> None:
-        check_choice("trend", self.trend, N_TERMS)
-        check_flag("demean", self.demean)
-        check_choice("inference", self.inference, (None, *get_args(Inference)))
-        check_sample_options(self.balance, self.gaps)
-        if self.block_length is not None:
-            check_count("block_length", self.block_length, 2)
-            if self.inference != "subsample":
-                raise ValueError("block_length needs inference='subsample'.")
+    @classmethod
+    def among(cls, options: Mapping[str, Any]) -> "Drawing":
+        """From those of these options that concern the draws."""
+        return Drawing(**{name: options[name] for name in DRAWING if name in options})
 
     def replications(self, default: int) -> Replications:
         """The draws that were asked for, or `default` of them."""
@@ -79,58 +72,42 @@ class Options:
         return Replications(reps, entropy_of(self.rng), self.n_jobs, self.progress)
 
 
-def shares_options(*unused: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Spell out a function's ``**shared`` in its signature, and refuse any other keyword."""
-
-    def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        signature = inspect.signature(function)
-        own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
-        shared = [
-            inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default)
-            for field in fields(Options)
-            if field.name not in unused
-        ]
-        signature = signature.replace(parameters=[*own, *shared])
-
-        @wraps(function)
-        def checked(*args: P.args, **kwargs: P.kwargs) -> R:
-            check_keywords(function.__name__, kwargs, signature.parameters)
-            return function(*args, **kwargs)
-
-        checked.__dict__["__signature__"] = signature
-        return checked
-
-    return decorate
+DRAWING = tuple(each.name for each in fields(Drawing))
 
 
-def long_run(kernel: Kernel, bandwidth: Bandwidth | None, prewhiten: bool = False) -> LongRun:
-    """Checked options of a long-run variance."""
-    check_choice("kernel", kernel, get_args(Kernel))
-    check_flag("prewhiten", prewhiten)
-    number = isinstance(bandwidth, Real) and not isinstance(bandwidth, bool)
-    rule = isinstance(bandwidth, str | None) and bandwidth in (None, "andrews", "newey-west")
-    if not rule and not (number and 0 <= float(bandwidth or 0) < 1e9):
-        raise ValueError(
-            f"bandwidth must be a number of lags, 'andrews' or 'newey-west'; got {bandwidth!r}."
-        )
-    return LongRun(kernel, bandwidth, prewhiten)
+@dataclass(frozen=True, kw_only=True)
+class _Reading:
+    entity: Any = None
+    time: Any = None
+    trend: Trend = "c"
+    demean: bool = False
+    missing: Missing = "drop"
+    balance: Balance = None
+    gaps: Gaps = None
+    freq: Frequency = None
+    inference: Inference | None = None
+    block_length: Annotated[int, Whole(2)] | None = None
 
 
-def order_range(name: str, order: object, most: int | None, default: int, fewest: int = 0) -> range:
-    """The orders that an option allows: its own number, or those that its criterion may choose."""
-    if isinstance(order, str):
-        check_choice(f"{name}, if not a number,", order, get_args(Information))
-        check_count(f"max_{name}", most := max(default, fewest) if most is None else most, fewest)
-        return range(fewest, most + 1)
-    check_count(name, order, fewest)
-    if most is not None:
-        raise ValueError(f"max_{name} needs {name}='aic' or 'bic'.")
-    return range(cast(int, order), cast(int, order) + 1)
+@dataclass(frozen=True, kw_only=True)
+class Options(Drawing, _Reading):
+    """The keywords that the tests share."""
+
+    def __post_init__(self) -> None:
+        if self.block_length is not None and self.inference != "subsample":
+            raise ValueError("block_length needs inference='subsample'.")
 
 
-def one_criterion(*orders: object) -> Information | None:
-    """The criterion that chooses any of several orders."""
-    criteria = sorted({each for each in orders if isinstance(each, str)})
-    if len(criteria) > 1:
-        raise ValueError(f"The orders are chosen together, by one criterion; got {criteria}.")
-    return cast(Information, criteria[0]) if criteria else None
+def bootstrap_replications(inference: str, options: Mapping[str, Any]) -> Replications | None:
+    """A fit's draws; None for any other inference, which takes none of their keywords."""
+    if inference == "bootstrap":
+        return Drawing.among(options).replications(BOOTSTRAP_REPS)
+    if extra := [name for name in DRAWING if name in options]:
+        raise ValueError(f"{extra[0]} needs inference='bootstrap'.")
+    return None
+
+
+def beside_bootstrap(options: Mapping[str, Any]) -> list[str]:
+    """The names of the options, less those of a bootstrap that was asked for: every fit has one."""
+    asked = options.get("inference") == "bootstrap"
+    return [name for name in options if not (asked and name in ("inference", *DRAWING))]

@@ -12,12 +12,12 @@ from panelmue.data.panel import Panel
 from panelmue.data.read import read_variable
 from panelmue.data.selection import SINGULAR, Selection
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.hypotheses import UnitRoot
+from panelmue.inference.hypothesis import Hypothesis
 from panelmue.inference.options import Lags, Options
 from panelmue.inference.statistic import Figures
-from panelmue.numerics.adf import MIN_DOF, adf, default_max_lags
+from panelmue.numerics.adf import adf
 from panelmue.numerics.arrays import N_TERMS, Array, Integers
-from panelmue.numerics.lag_regression import Criterion, check_lag_rule
+from panelmue.numerics.lag_choice import MIN_DOF, Criterion, check_limit, default_max_lags
 from panelmue.numerics.spans import Spans
 
 
@@ -28,12 +28,12 @@ class Request:
     y: Any
     data: Any
     options: Options
-    lags: Lags | None = None
+    lags: Lags = None
     max_lags: int | None = None
     breaks: Any = None
 
     def __post_init__(self) -> None:
-        check_lag_rule(self.lags, self.max_lags)
+        check_limit("lags", self.lags, self.max_lags)
 
     @property
     def criterion(self) -> Criterion | None:
@@ -52,7 +52,7 @@ class Prepared:
 
     request: Request
     selection: Selection
-    statistic: UnitRoot
+    statistic: Hypothesis
     y: Array
     spans: Spans
     figures: Figures = field(default_factory=dict)
@@ -66,7 +66,7 @@ class Prepared:
         return self.selection.periods
 
 
-def prepare(statistic: UnitRoot, request: Request, panel: Panel | None = None) -> Prepared:
+def prepare(statistic: Hypothesis, request: Request, panel: Panel | None = None) -> Prepared:
     """Read and screen the data, and evaluate the statistic. The caller announces what was lost."""
     options = request.options
     panel = panel or read_variable(
@@ -99,14 +99,14 @@ def prepare(statistic: UnitRoot, request: Request, panel: Panel | None = None) -
     return Prepared(request, selection, configured, y, spans, figures)
 
 
-def _screen(selection: Selection, statistic: UnitRoot, fixed: Integers) -> Selection:
+def _screen(selection: Selection, statistic: Hypothesis, fixed: Integers) -> Selection:
     """Leave out the entities that are too short for their lags, constant or straight."""
     short = statistic.feasible_lags(Spans.from_rows(selection.rows)) < fixed
     return statistic.screen(selection.drop(short, "too short for this test and its lags"))
 
 
 def _arrays(
-    selection: Selection, statistic: UnitRoot, request: Request, fixed: Integers, breaks: Integers
+    selection: Selection, statistic: Hypothesis, request: Request, fixed: Integers, breaks: Integers
 ) -> tuple[Array, Spans]:
     kept, (y, spans) = selection.kept, selection.unbroken(statistic.arrange(selection.panel))
     y, before = y[None], breaks[kept] - selection.window.start - spans.start[:, None]
@@ -124,7 +124,7 @@ def _arrays(
     return spans.demean(y) if request.options.demean else y, spans
 
 
-def _check_breaks(spans: Spans, statistic: UnitRoot, selection: Selection) -> Spans:
+def _check_breaks(spans: Spans, statistic: Hypothesis, selection: Selection) -> Spans:
     """Every regime must hold the lags and its own terms; a criterion's limit gives way."""
     length = spans.length[:, None]
     edges = np.sort(np.where(spans.breaks > 0, spans.breaks, length), axis=1)
@@ -156,7 +156,6 @@ def _fixed_lags(request: Request, panel: Panel) -> Integers:
     if lags is None or request.criterion:
         return np.zeros(len(entities), dtype=int)
     if np.ndim(lags) == 0 and not isinstance(lags, Mapping):  # type: ignore[arg-type]
-        check_count("lags", lags)
         return np.full(len(entities), lags)
     if not isinstance(lags, Mapping | pd.Series):
         wide = isinstance(request.y, pd.DataFrame) and request.y.index.nlevels == 1

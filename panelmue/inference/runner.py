@@ -1,7 +1,7 @@
 """Running a statistic: its null distribution, and the result that users see."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,11 @@ from panelmue.data.panel import Panel
 from panelmue.distributions.laws import NullLaw
 from panelmue.exceptions import PanelDataError
 from panelmue.inference import nulls
-from panelmue.inference.hypotheses import UnitRoot
+from panelmue.inference.hypothesis import Hypothesis
+from panelmue.inference.options import Inference
 from panelmue.inference.preparation import Prepared, Request, prepare
 from panelmue.inference.statistic import Figures
+from panelmue.numerics.replications import BOOTSTRAP_REPS
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult, outcome, selection_reported
 from panelmue.report.text import TREND_NAMES, span_of
@@ -20,13 +22,13 @@ from panelmue.report.text import TREND_NAMES, span_of
 _COLUMNS = ("statistic", "pvalue", "lags", "leads", "nobs")
 
 
-def run(statistic: UnitRoot, request: Request, panel: Panel | None = None) -> PanelTestResult:
+def run(statistic: Hypothesis, request: Request, panel: Panel | None = None) -> PanelTestResult:
     """A test with one statistic."""
     return run_family(statistic, request, panel)["value"]
 
 
 def run_family(
-    statistic: UnitRoot, request: Request, panel: Panel | None = None
+    statistic: Hypothesis, request: Request, panel: Panel | None = None
 ) -> PanelTestFamily:
     """Every statistic of a test."""
     prepared = prepare(statistic, request, panel)
@@ -40,6 +42,8 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
     statistic, spans = prepared.statistic, prepared.spans
     inference = prepared.request.options.inference or statistic.inference
     limits = {key: statistic.asymptotic(key, spans) for key in statistic.tails}
+    if inference == "asymptotic" and None in limits.values():
+        raise ValueError(f"{statistic.name} has no limiting law; use inference='bootstrap'.")
     laws, facts = (limits, {}) if inference == "asymptotic" else _null_laws(prepared, inference)
     settings, tests = describe(prepared) | facts, {}
     for key, tail in statistic.tails.items():
@@ -47,7 +51,7 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
         result = outcome(
             float(prepared.figures[key][0]),
             tail,
-            laws[key],
+            cast(NullLaw, laws[key]),
             limits[key],
             name=statistic.name + ("" if key == "value" else f": {key}"),
             null=null,
@@ -112,13 +116,13 @@ def _details(prepared: Prepared, key: str) -> dict[str, Any]:
 
 
 def _null_laws(
-    prepared: Prepared, inference: nulls.Inference
+    prepared: Prepared, inference: Inference
 ) -> tuple[dict[str, NullLaw], dict[str, object]]:
     statistic, spans, options = prepared.statistic, prepared.spans, prepared.request.options
     if inference == "simulated":
         return statistic.simulate(spans, options.replications(statistic.default_reps(spans))), {}
     if inference == "bootstrap":
-        replications = options.replications(nulls.BOOTSTRAP_REPS)
+        replications = options.replications(BOOTSTRAP_REPS)
         laws = nulls.bootstrap(statistic, prepared.y, spans, replications)
         return laws, {"Bootstrap draws": replications.reps}
     block = _block(prepared)

@@ -1,19 +1,18 @@
 """What the resampling engine needs to know about a test statistic."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from panelmue.distributions.laws import NORMAL, NullLaw, Tail
+from panelmue.inference.sampler import Sampler
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
 
 #: Named results: (B,) for the panel, (B, N) by entity. "key:name" belongs to one statistic.
 Figures = dict[str, Any]
-#: Draws this many panels (B, N, T) under the null.
-Sampler = Callable[[np.random.Generator, int], Array]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +39,8 @@ class Statistic:
         """The statistics, and whatever else is worth reporting."""
         raise NotImplementedError
 
-    def asymptotic(self, key: str, spans: Spans) -> NullLaw:
-        """The paper's distribution for one statistic."""
+    def asymptotic(self, key: str, spans: Spans) -> NullLaw | None:
+        """The paper's distribution for one statistic, if there is one."""
         return NORMAL
 
     def draw_null(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
@@ -51,6 +50,10 @@ class Statistic:
     def sampler(self, y: Array, spans: Spans) -> Sampler:
         """The bootstrap for the observed panel `y` (1, N, T)."""
         raise NotImplementedError
+
+    def as_panels(self, z: Array) -> Array:
+        """A sampler's draws (B, V, N, T) as `evaluate` takes them."""
+        return z[:, 0] if self.width == 1 else z
 
     def redraw(self, y: Array, spans: Spans, rng: np.random.Generator) -> Array:
         """One bootstrap panel for each of the panels `y`, from that panel's own fit."""

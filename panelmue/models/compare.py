@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from panelmue._options import check_alpha, lists_options
+from panelmue._options import Share, public
 from panelmue.models.base.coefficients import BaseResults
 from panelmue.report.printing import summarize
 from panelmue.report.text import Block, number
@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-@lists_options
+@public
 def compare(
-    results: Mapping[Any, BaseResults] | Iterable[BaseResults], *, alpha: float = 0.05
+    results: Mapping[Any, BaseResults] | Iterable[BaseResults], *, alpha: Share = 0.05
 ) -> "Summary":
     """Set fitted models side by side.
 
@@ -32,7 +32,6 @@ def compare(
     statsmodels.iolib.summary.Summary
         Coefficients with standard errors, then half-lives, samples and residual CD tests.
     """
-    check_alpha(alpha)
     if not isinstance(results, Mapping):
         results = {f"({i})": result for i, result in enumerate(results, 1)}
     if not results or not all(isinstance(each, BaseResults) for each in results.values()):

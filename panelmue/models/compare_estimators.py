@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from panelmue._options import lists_options
+from panelmue._options import Count, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import INTERCEPT
@@ -83,14 +83,14 @@ class EstimatorComparison(Printable, Mapping[str, PanelResults]):
             yield f"CD cannot be trusted for {', '.join(names)}; each one's summary says why."
 
 
-@lists_options
+@public
 def compare_estimators(
     formula: str,
     data: Any,
     entity: Any = None,
     time: Any = None,
     *,
-    n_factors: int | FactorCriterion = 1,
+    n_factors: Count | FactorCriterion = 1,
     missing: Missing = "drop",
     balance: Balance = None,
     gaps: Gaps = None,

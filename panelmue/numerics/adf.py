@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend, sum_squares
 from panelmue.numerics.effects import Effects
-from panelmue.numerics.lag_regression import Criterion, LagRegression, Partialled
+from panelmue.numerics.lag_choice import Criterion
+from panelmue.numerics.lag_regression import LagRegression, Partialled
 from panelmue.numerics.spans import Spans
 
 #: The ADF t-ratio, its LM form, the weighted symmetric ratio, or the larger of the forward and
@@ -18,14 +18,6 @@ Ratio = Literal["t", "lm", "ws", "max"]
 
 # A wide panel is fitted in blocks of entities whose variables stay in the processor's cache.
 _BLOCK_CELLS, _BLOCK_ENTITIES = 30_000, 100
-
-#: Degrees of freedom that an entity's regression must keep, so that its t-ratio has a variance.
-MIN_DOF = 4
-
-
-def default_max_lags(length: ArrayLike) -> Integers:
-    """Schwert's short rule, 4 (T / 100)^(1/4)."""
-    return (4 * (np.asarray(length) / 100) ** 0.25).astype(int)
 
 
 def polynomial(n_terms: int, periods: int) -> list[Array]:
@@ -167,3 +159,11 @@ def residual_adf(resid: Array, spans: Spans) -> LagRegression:
     """The ADF regression of packed residuals, which needs no deterministic terms."""
     change = np.diff(resid)
     return LagRegression([change], [], [resid[..., :-1]], [change], spans.length - 1, spans.lags)
+
+
+def variance_ratios(y: Array, spans: Spans, trend: Trend) -> Array:
+    """T times the variance of the levels, over their untruncated Bartlett long-run variance."""
+    y = detrended(y, spans, trend)
+    sums = np.cumsum(y, axis=-1)
+    spread = sum_squares(sums * spans.own_rows) + sum_squares(sums[..., -1:] - sums)
+    return spans.length**2 * sum_squares(y) / spread

@@ -6,7 +6,7 @@ Rho is then the sum of the ordinary coefficients, and comes first.
 import numpy as np
 
 from panelmue.numerics import vector
-from panelmue.numerics.arrays import Array, autoregress
+from panelmue.numerics.arrays import Array
 
 # Laws at a unit root are the limits of stationary ones, and this is near enough.
 _ALMOST_ONE = 1 - 1e-7
@@ -61,17 +61,14 @@ def autocovariances(coefficients: Array, count: int) -> Array:
     return np.stack(values, axis=-1)
 
 
-def paths(shocks: Array, theta: Array) -> Array:
-    """Series (..., N, T) for coefficients (p,) or (N, p); the first p shocks set the start.
+def starting_map(theta: Array) -> Array:
+    """What turns p shocks into the first values (..., p, p), for coefficients (..., p).
 
     A series with a unit root starts from zero, and any other from its stationary distribution.
     """
-    coefficients, order = stationary(theta), theta.shape[-1]
-    gaps = np.abs(np.subtract.outer(*[np.arange(order)] * 2))
-    root = np.linalg.cholesky(autocovariances(coefficients, 0)[..., gaps])
-    start = np.vecdot(root, shocks[..., None, :order])
-    start = start - start[..., :1] * (theta[..., :1] >= 1)
-    return autoregress(shocks, coefficients, start)
+    gaps = np.abs(np.subtract.outer(*[np.arange(theta.shape[-1])] * 2))
+    root = np.linalg.cholesky(autocovariances(stationary(theta), 0)[..., gaps])
+    return root - root[..., :1, :] * (theta[..., :1, None] >= 1)
 
 
 def stack_lags(y: Array, lags: int, x: Array | None = None) -> Array:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from panelmue.numerics.adf import default_max_lags, detrended, polynomial
+from panelmue.numerics.adf import detrended, polynomial
 from panelmue.numerics.arrays import (
     N_TERMS,
     Array,
@@ -15,9 +15,10 @@ from panelmue.numerics.arrays import (
     entity_cross_products,
     times,
 )
+from panelmue.numerics.lag_choice import Information, default_max_lags
 from panelmue.numerics.least_squares import back_solve, cholesky, scaled_inverse
 from panelmue.numerics.long_run import Conditional, LongRun
-from panelmue.numerics.nested import Information, Nested, shifted
+from panelmue.numerics.nested import Nested, shifted
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import entity_resid
 

@@ -31,6 +31,11 @@ class FactorCovariance:
     variances: Array
     loadings: Array
 
+    @classmethod
+    def identity(cls, n_entities: int) -> "FactorCovariance":
+        """Independent entities of unit variance."""
+        return cls(np.ones((1, n_entities)), np.empty((1, n_entities, 0)))
+
     def matrix(self) -> Array:
         """The N x N matrices."""
         identity = np.eye(self.variances.shape[-1])

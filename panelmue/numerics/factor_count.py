@@ -1,10 +1,9 @@
 """Criteria for the number of common factors."""
 
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count
 from panelmue.numerics.arrays import Array
 
 FactorCriterion = Literal["icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "bic3", "er", "gr"]
@@ -40,14 +39,6 @@ def factor_criteria(values: Array, shape: tuple[int, ...], most: int) -> dict[st
 def best_count(name: str, scores: Array) -> int:
     """The ratios are maximized, and the information criteria minimized."""
     return int(scores.argmax() if name in ("er", "gr") else scores.argmin())
-
-
-def check_factor_count(n_factors: object, fewest: int) -> None:
-    """Require a number of factors, or the name of a criterion."""
-    if isinstance(n_factors, str):
-        check_choice("n_factors, if not a number,", n_factors, get_args(FactorCriterion))
-    else:
-        check_count("n_factors", n_factors, fewest)
 
 
 def choose_count(x: Array, criterion: FactorCriterion, fewest: int = 0) -> int:

@@ -6,8 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from panelmue.numerics import vector
-from panelmue.numerics.adf import MIN_DOF
 from panelmue.numerics.arrays import Array, Integers, Trend, gram
+from panelmue.numerics.lag_choice import MIN_DOF
 from panelmue.numerics.lag_regression import LagRegression
 from panelmue.numerics.least_squares import back_solve, scaled_inverse
 from panelmue.numerics.spans import Spans

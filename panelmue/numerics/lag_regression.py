@@ -2,16 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
 
 import numpy as np
-from scipy.special import ndtri
 
-from panelmue._options import check_choice, check_count
 from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram
+from panelmue.numerics.lag_choice import Criterion, best_candidate
 from panelmue.numerics.least_squares import back_solve, checked_cholesky, cholesky, log_det
-
-Criterion = Literal["aic", "bic", "t-stat"]
 
 
 @dataclass(frozen=True)
@@ -63,21 +59,6 @@ class Partialled:
     def t(self) -> Array:
         """The last regressor's t-ratio."""
         return self.root[..., -1, -2] / self.root[..., -1, -1] * np.sqrt(self.dof)
-
-
-def check_lag_rule(lags: object, max_lags: object, fewest: int = 0) -> None:
-    """Require a known criterion, if `lags` names one, and a limit only with a criterion."""
-    if isinstance(lags, str):
-        check_choice("lags, if not a number,", lags, get_args(Criterion))
-    if max_lags is not None:
-        if not isinstance(lags, str):
-            raise ValueError("max_lags needs lags='aic', 'bic' or 't-stat'.")
-        check_count("max_lags", max_lags, fewest)
-
-
-def penalty(criterion: Criterion, nobs: Array | Integers | float) -> Array:
-    """What an information criterion charges for each coefficient."""
-    return np.log(nobs) if criterion == "bic" else np.array(2.0)
 
 
 class LagRegression:
@@ -132,12 +113,11 @@ class LagRegression:
             loss = np.log(np.cumsum(parts[..., 0, ::-1] ** 2, axis=-1)[..., ::-1][..., stops])
         else:
             loss = np.stack([log_det(gram(parts[..., stop:])) for stop in stops], axis=-1)
+        last = None
         if criterion == "t-stat":
-            gain = parts[..., 0, stops - self._block] ** 2
-            keep = allowed & (gain * (nobs - sizes) > ndtri(0.95) ** 2 * np.exp(loss))
-            return (keep * np.arange(self._depth + 1)).max(axis=-1)
-        score = nobs * loss + sizes * parts.shape[-2] * penalty(criterion, nobs)
-        return np.where(allowed, score, np.inf).argmin(axis=-1)
+            last = parts[..., 0, stops - self._block] ** 2 * (nobs - sizes) / np.exp(loss)
+        sizes = sizes * parts.shape[-2]
+        return best_candidate(criterion, nobs * loss, sizes, nobs, allowed, last=last)
 
     def moments(self, lags: Integers, weights: Array | None = None) -> Array:
         """Cross-products at these orders, on all the rows that they leave; others are zero."""

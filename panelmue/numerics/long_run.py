@@ -1,17 +1,18 @@
 """Kernel estimates of long-run variances."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
+from panelmue._options import Between
 from panelmue.numerics.arrays import Array, Integers, gram, ratio, sum_squares, times
 from panelmue.numerics.least_squares import solve_moments
 
 Kernel = Literal["bartlett", "parzen", "qs"]
 #: A number of lags, or a rule for each entity: Andrews' AR(1) plug-in, or Newey and West's.
-Bandwidth = float | Literal["andrews", "newey-west"]
+Bandwidth = Annotated[float, Between(0, 1e9)] | Literal["andrews", "newey-west"]
 
 #: The constant and the order of each kernel in Andrews (1991), equation (6.2).
 _PLUG_IN = {"bartlett": (1.1447, 1), "parzen": (2.6614, 2), "qs": (1.3221, 2)}

@@ -1,16 +1,12 @@
 """Regressions that differ in their leads and lags, and so in their rows; and the choice of one."""
 
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 
-from panelmue.numerics.adf import MIN_DOF
 from panelmue.numerics.arrays import Array, Integers, Mask, gram
-from panelmue.numerics.lag_regression import penalty
+from panelmue.numerics.lag_choice import MIN_DOF, Information, best_candidate
 from panelmue.numerics.least_squares import cholesky
-
-Information = Literal["aic", "bic"]
 
 
 def shifted(terms: Sequence[tuple[Array, int]], ends: Integers) -> tuple[Array, Mask]:
@@ -86,7 +82,8 @@ class Nested:
         first = allowed.argmax(axis=0)
         if criterion is None or len(sizes) == 1:
             return np.broadcast_to(first, shape)
-        scores = np.empty((*shape, len(sizes)))
+        loss = np.empty((*shape, len(sizes)))
+        counts, fits = np.empty(loss.shape[-2:]), np.empty(loss.shape[-2:], dtype=bool)
         for c, used in enumerate(self.used):
             at, nobs = np.flatnonzero(used), self._core_nobs
             moments = self._core[..., at[:, None], at]
@@ -96,8 +93,7 @@ class Nested:
             room = (allowed[c] & (nobs - sizes[c] >= MIN_DOF)) | (first == c)
             moments[..., ~room, :, :] = 0
             variance = cholesky(moments)[..., -1, -1] ** 2 / nobs
-            loss = nobs * (np.log(2 * np.pi * variance) + 1) + sizes[c] * penalty(criterion, nobs)
-            scores[..., c] = np.where(room, loss, np.inf)
-        if together:
-            scores = scores.sum(axis=-2, keepdims=True)
-        return np.broadcast_to(scores.argmin(axis=-1), shape)
+            loss[..., c] = nobs * (np.log(2 * np.pi * variance) + 1)
+            counts[:, c], fits[:, c] = nobs, room
+        best = best_candidate(criterion, loss, sizes, counts, fits, together=together)
+        return np.broadcast_to(best, shape)

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 
-from panelmue._options import check_count, check_flag, import_extra
+from panelmue._options import Positive, Whole, check_fields, import_extra
 from panelmue.numerics.arrays import Array
 
 #: A seed or generator. None stands for a fixed seed, so that a notebook repeats itself.
@@ -17,9 +17,14 @@ RandomSource = int | np.random.SeedSequence | np.random.Generator | None
 #: Draws this many replications from the generator, and returns them on the first axis.
 Task = Callable[[np.random.Generator, int], Array]
 
+Workers = Positive | Literal[-1]
 R = TypeVar("R")
 
 CHUNK_CELLS = 250_000
+#: Arrays as large as the panel that a statistic typically holds at once.
+WORKSPACE = 4
+
+BOOTSTRAP_REPS = 999
 # Past this many entities of one kind, their sum is normal enough to be rescaled.
 _MAX_SUMMED = 100
 
@@ -38,13 +43,6 @@ def deal(pool: Array, count: int, reps: int, rng: np.random.Generator) -> Array:
     for _ in range(summed):
         totals += pool[rng.integers(len(pool), size=reps)]
     return totals
-
-
-def check_workers(n_jobs: object, progress: object) -> None:
-    """Validate the options of `distribute`."""
-    check_flag("progress", progress)
-    if n_jobs != -1:
-        check_count("n_jobs, if not -1,", n_jobs, 1)
 
 
 def distribute(
@@ -82,14 +80,13 @@ def _seeded(task: Task, entropy: int, chunk: int, reps: int) -> Array:
 class Replications:
     """How many replications to draw, from which stream and on how many workers."""
 
-    reps: int
+    reps: Annotated[int, Whole(99)]
     entropy: int
-    n_jobs: int = field(default=1, compare=False)
+    n_jobs: Workers = field(default=1, compare=False)
     progress: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
-        check_count("reps", self.reps, 99)
-        check_workers(self.n_jobs, self.progress)
+        check_fields(self)
 
     def run(self, task: Task, cells: int) -> Array:
         """Run the task; `cells` is the size of one replication's working arrays.

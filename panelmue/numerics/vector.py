@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from panelmue.numerics.arrays import Array
+from panelmue.numerics.arrays import Array, autoregress
 
 
 def lag_matrices(coefficients: Array) -> Array:
@@ -50,9 +50,14 @@ def recurse(paths: Array, coefficients: Array, first: int = 1) -> Array:
 
 
 def simulate(shocks: Array, coefficients: Array, first: int = 1) -> Array:
-    """Series (B, V, N, T) from shocks of that shape, and each entity's coefficients."""
+    """Series (B, V, N, T) from shocks of that shape, and coefficients by entity or also by draw."""
     if not coefficients.any():
         return shocks
+    if shocks.shape[1] == 1:
+        return autoregress(shocks[:, 0], coefficients[..., 0, :], shocks[:, 0, :, :first])[:, None]
+    if coefficients.ndim > 3:
+        paths = recurse(np.moveaxis(shocks, 1, -1)[..., None].copy(), coefficients, first)
+        return np.ascontiguousarray(np.moveaxis(paths[..., 0], -1, 1))
     paths = recurse(shocks.transpose(2, 3, 1, 0).copy(), coefficients, first)
     return np.ascontiguousarray(paths.transpose(3, 2, 0, 1))
 

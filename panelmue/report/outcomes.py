@@ -30,8 +30,8 @@ class PanelTestResult(Printable):
         The figure that papers report.
     pvalue : float
         From the null distribution named in `inference`.
-    pvalue_asymptotic : float
-        From the paper's limiting distribution.
+    pvalue_asymptotic : float or None
+        From the paper's limiting distribution, if the test has one.
     critical_values : dict
         At "1%", "5%" and "10%", under `inference`; for a two-sided test, of the absolute value.
     null, alternative : str
@@ -55,7 +55,7 @@ class PanelTestResult(Printable):
     name: str
     statistic: float
     pvalue: float
-    pvalue_asymptotic: float
+    pvalue_asymptotic: float | None
     critical_values: dict[str, float]
     null: str
     alternative: str
@@ -114,7 +114,7 @@ class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
                 number(test.statistic),
                 f"{test.pvalue:.4f}",
                 test.inference,
-                f"{test.pvalue_asymptotic:.4f}",
+                "" if test.pvalue_asymptotic is None else f"{test.pvalue_asymptotic:.4f}",
                 number(test.critical_values["5%"], 3),
             )
             for key, test in self.items()
@@ -145,14 +145,14 @@ Result = TypeVar("Result", bound=PanelTestResult)
 
 
 def outcome(
-    value: float, tail: Tail, law: NullLaw, limit: NullLaw, **fields: Any
+    value: float, tail: Tail, law: NullLaw, limit: NullLaw | None, **fields: Any
 ) -> PanelTestResult:
     """The result of setting a statistic against its null law, and against the paper's limit."""
     return PanelTestResult(
         statistic=value,
-        pvalue=law.pvalue(value, tail),
-        pvalue_asymptotic=limit.pvalue(value, tail),
-        critical_values={name: law.critical(level, tail) for name, level in LEVELS.items()},
+        pvalue=float(law.pvalue(value, tail)),
+        pvalue_asymptotic=None if limit is None else float(limit.pvalue(value, tail)),
+        critical_values={name: float(law.critical(level, tail)) for name, level in LEVELS.items()},
         **fields,
     )
 

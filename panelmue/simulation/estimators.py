@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelmue.inference.panel_test import PanelTest
 from panelmue.numerics.arrays import Array
 
 ESTIMATE, TEST = ("estimate", "lower", "upper"), ("pvalue", "statistic", "pvalue_asymptotic")
@@ -51,6 +52,7 @@ class Batched:
 
 def as_call(name: str, estimator: Any, formula: str | None) -> Call:
     """A model class, a test of this library's kind, or a function of the data."""
+    estimator = estimator.run if isinstance(estimator, PanelTest) else estimator
     if not callable(estimator):
         raise TypeError(f"Estimator {name!r} must be a model class or a function of the data.")
     if hasattr(estimator, "from_formula"):
@@ -92,7 +94,8 @@ def read(outcome: Any, alpha: float, term: str = "") -> Readings:
     if hasattr(outcome, "params"):
         return _read_fit(outcome, alpha)
     if hasattr(outcome, "pvalue"):
-        return {term: {k: np.ravel(getattr(outcome, k)) for k in TEST if hasattr(outcome, k)}}
+        found_fields = {name: getattr(outcome, name, None) for name in TEST}
+        return {term: {k: np.ravel(v) for k, v in found_fields.items() if v is not None}}
     raise TypeError(
         "An estimator must return a fit, a test, a table with an 'estimate' column, numbers, or "
         f"a dict of these; got {type(outcome).__name__}."

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from panelmue._options import check_choice, check_count, check_flag, lists_options
-from panelmue.numerics.arrays import N_TERMS, Trend
+from panelmue._options import Positive, check_choice, public
+from panelmue.numerics.arrays import Trend
 from panelmue.simulation.process import Spread
 from panelmue.simulation.processes import AutoregressivePanel, FactorRegression
 
@@ -45,10 +45,10 @@ _CASES_2004: dict[str, dict[str, Any]] = {
 }
 
 
-@lists_options
+@public
 def phillips_sul_2003(
     n_entities: int,
-    n_periods: int,
+    n_periods: Positive,
     *,
     case: str = "II",
     alternative: bool = False,
@@ -71,8 +71,6 @@ def phillips_sul_2003(
     check_choice(
         f"In case {case}, errors", errors, (None, *_ERRORS_2003) if case == "VII" else (None,)
     )
-    check_flag("alternative", alternative)
-    check_count("n_periods", n_periods, 1)
     loadings, null, other = _CASES_2003[case]
     if (rho := other if alternative else null) is None:
         raise ValueError(f"Case {case} has no alternative; cases V, VI and VII do.")
@@ -80,8 +78,10 @@ def phillips_sul_2003(
     return AutoregressivePanel(n_entities, n_periods + 1, rho=rho, loadings=loadings, **serial)
 
 
-@lists_options
-def phillips_sul_2007(n_entities: int, n_periods: int, *, table: int = 2) -> AutoregressivePanel:
+@public
+def phillips_sul_2007(
+    n_entities: int, n_periods: Positive, *, table: Literal[1, 2] = 2
+) -> AutoregressivePanel:
     """Phillips and Sul (2007), with a root of 0.9; `n_periods` counts regression rows.
 
     Parameters
@@ -89,14 +89,12 @@ def phillips_sul_2007(n_entities: int, n_periods: int, *, table: int = 2) -> Aut
     table : {1, 2}
         Independent entities with an exogenous regressor, or dependent ones without.
     """
-    check_count("n_periods", n_periods, 1)
-    if table not in (1, 2):
-        raise ValueError(f"table must be 1 or 2; got {table!r}.")
+
     process = AutoregressivePanel(n_entities, n_periods + 1)
     return process.replace(beta=1.0) if table == 1 else process.replace(loadings=_HIGH)
 
 
-@lists_options
+@public
 def kuo_lee_2000(
     n_entities: int,
     n_periods: int,
@@ -116,9 +114,6 @@ def kuo_lee_2000(
     alternative : bool
         A root of 0.9 in place of one.
     """
-    check_choice("trend", trend, N_TERMS)
-    check_flag("autocorrelated", autocorrelated)
-    check_flag("alternative", alternative)
     return AutoregressivePanel(
         n_entities,
         n_periods,
@@ -131,7 +126,7 @@ def kuo_lee_2000(
     )
 
 
-@lists_options
+@public
 def coakley_fuertes_smith_2004(
     n_entities: int, n_periods: int, *, case: str = "c"
 ) -> FactorRegression:

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from numbers import Real
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_count, check_keywords
+from panelmue._options import Positive, Whole, check_fields, check_keywords
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.replications import RandomSource, entropy_of
 
@@ -64,24 +63,11 @@ class Process:
         The panel's shape.
     """
 
-    n_entities: int
-    n_periods: int
-
-    #: The range that each parameter must keep to.
-    _limits: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    n_entities: Positive
+    n_periods: Annotated[int, Whole(2)]
 
     def __post_init__(self) -> None:
-        check_count("n_entities", self.n_entities, 1)
-        check_count("n_periods", self.n_periods, 2)
-        for name, (lowest, highest) in self._limits.items():
-            value = getattr(self, name)
-            ends = value if isinstance(value, tuple) else (value, value)
-            numbers = len(ends) == 2 and all(isinstance(end, Real) for end in ends)
-            if not (numbers and lowest <= ends[0] <= ends[1] <= highest):
-                raise ValueError(
-                    f"{name} must be a number or a tuple (low, high), from {lowest} to {highest}; "
-                    f"got {value!r}."
-                )
+        check_fields(self)
 
     @property
     def formula(self) -> str:

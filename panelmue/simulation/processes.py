@@ -1,15 +1,18 @@
 """Three families of panels: autoregressions, regressions with factors, and cointegration."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_flag
+from panelmue._options import Between, Count, Positive, public
 from panelmue.numerics.arrays import Array, autoregress
 from panelmue.simulation.process import Panels, Process, Spread, Streams
 
-_ANY, _ROOT, _INSIDE, _POSITIVE = (-1e9, 1e9), (-0.999, 1), (-0.999, 0.999), (1e-18, 1e18)
+Free = Annotated[Spread, Between(-1e9, 1e9, pair=True)]
+Root = Annotated[Spread, Between(-0.999, 1, pair=True)]
+Inside = Annotated[Spread, Between(-0.999, 0.999, pair=True)]
+Variance = Annotated[Spread, Between(1e-18, 1e18, pair=True)]
 _RUN_IN = 50
 
 
@@ -23,6 +26,7 @@ def _first_order(shocks: Array, root: Array, stationary: bool = True) -> Array:
     return autoregress(shocks, root, shocks[..., :1] / scale)
 
 
+@public
 @dataclass(frozen=True)
 class AutoregressivePanel(Process):
     """y[t] = rho y[t-1] + beta x[t] + u[t], where u has a common factor and may be ARMA(1, 1).
@@ -46,24 +50,16 @@ class AutoregressivePanel(Process):
     """
 
     _: KW_ONLY
-    rho: Spread = 0.9
-    loadings: Spread = 0.0
-    variances: Spread = 1.0
-    error_ar: Spread = 0.0
-    error_ma: Spread = 0.0
-    neighbours: Spread = 0.0
+    rho: Root = 0.9
+    loadings: Free = 0.0
+    variances: Variance = 1.0
+    error_ar: Inside = 0.0
+    error_ma: Free = 0.0
+    neighbours: Free = 0.0
     beta: float | None = None
-    effects: float = 0.0
-    drifts: float = 0.0
+    effects: Annotated[float, Between(-1e9, 1e9)] = 0.0
+    drifts: Annotated[float, Between(-1e9, 1e9)] = 0.0
     start: Literal["stationary", "zero"] = "stationary"
-
-    _limits = {"rho": _ROOT, "variances": _POSITIVE, "error_ar": _INSIDE} | dict.fromkeys(
-        ("loadings", "error_ma", "neighbours", "effects", "drifts"), _ANY
-    )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("start", self.start, ("stationary", "zero"))
 
     @property
     def formula(self) -> str:
@@ -86,6 +82,7 @@ class AutoregressivePanel(Process):
         return Panels({"y": y} | variables, {"y.L1": rho[..., 0]} | truth)
 
 
+@public
 @dataclass(frozen=True)
 class FactorRegression(Process):
     """y = a + beta x + u, where common factors drive u and perhaps x too.
@@ -107,21 +104,13 @@ class FactorRegression(Process):
     """
 
     _: KW_ONLY
-    beta: Spread = 1.0
-    n_factors: int = 1
+    beta: Free = 1.0
+    n_factors: Count = 1
     in_regressor: Literal["own", "same"] | None = "own"
     regressor_factor: bool = False
-    error_root: Spread = 0.0
-    regressor_root: Spread = 0.0
-    factor_root: Spread = 0.0
-
-    _limits = {"beta": _ANY} | dict.fromkeys(("error_root", "regressor_root", "factor_root"), _ROOT)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("n_factors", self.n_factors)
-        check_choice("in_regressor", self.in_regressor, ("own", "same", None))
-        check_flag("regressor_factor", self.regressor_factor)
+    error_root: Root = 0.0
+    regressor_root: Root = 0.0
+    factor_root: Root = 0.0
 
     @property
     def formula(self) -> str:
@@ -144,6 +133,7 @@ class FactorRegression(Process):
         return Panels({"y": y, "x": x}, {"x": beta[..., 0]})
 
 
+@public
 @dataclass(frozen=True)
 class CointegratedPanel(Process):
     """y = a + beta (x1 + ... + xK) + u, where each x has a unit root and u is an AR(1).
@@ -168,24 +158,14 @@ class CointegratedPanel(Process):
     """
 
     _: KW_ONLY
-    n_regressors: int = 1
-    beta: Spread = 1.0
-    rho: Spread = 0.5
-    endogeneity: Spread = 0.0
-    regressor_ar: Spread = 0.0
-    variances: Spread = 1.0
-    loadings: Spread = 0.0
-    trend_loadings: Spread = 0.0
-
-    _limits = (
-        {"rho": _ROOT, "variances": _POSITIVE}
-        | dict.fromkeys(("endogeneity", "regressor_ar"), _INSIDE)
-        | dict.fromkeys(("beta", "loadings", "trend_loadings"), _ANY)
-    )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("n_regressors", self.n_regressors, 1)
+    n_regressors: Positive = 1
+    beta: Free = 1.0
+    rho: Root = 0.5
+    endogeneity: Inside = 0.0
+    regressor_ar: Inside = 0.0
+    variances: Variance = 1.0
+    loadings: Free = 0.0
+    trend_loadings: Free = 0.0
 
     @property
     def formula(self) -> str:

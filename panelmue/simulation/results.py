@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice, check_count
+from panelmue._options import Count, check_choice, public
 from panelmue.numerics.arrays import Array
 from panelmue.report.printing import Printable, summarize
 from panelmue.report.text import Block, facts_block, number, percent
@@ -113,9 +113,9 @@ class MonteCarloResults(Printable):
         # The study's functions are often lambdas, which cannot be pickled.
         return self.__dict__ | {"_redraw": None}
 
-    def data(self, replication: int, hypothesis: str = "null") -> Any:
+    @public
+    def data(self, replication: Count, hypothesis: str = "null") -> Any:
         """The data of one replication, drawn again: to look into a failure, say."""
-        check_count("replication", replication)
         found = {*self.draws["hypothesis"], *self.failures["hypothesis"]}
         check_choice("hypothesis", hypothesis, [each for each in HYPOTHESES if each in found])
         if self._redraw is None:

@@ -5,17 +5,17 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_alpha, check_count, first_few, lists_options
+from panelmue._options import Share, Whole, first_few, public
 from panelmue.exceptions import warn
 from panelmue.numerics.replications import (
     CHUNK_CELLS,
     RandomSource,
-    check_workers,
+    Workers,
     distribute,
     entropy_of,
 )
@@ -151,18 +151,18 @@ def _named(estimators: Any) -> dict[str, Any]:
     return {str(name): each for name, each in estimators.items()}
 
 
-@lists_options
+@public
 def monte_carlo(
     dgp: Callable[..., Any],
     estimators: Any,
     *,
-    reps: int = 1000,
+    reps: Annotated[int, Whole(2)] = 1000,
     alternative: Callable[..., Any] | None = None,
     truth: Mapping[str, Any] | None = None,
     formula: str | None = None,
-    alpha: float = 0.05,
+    alpha: Share = 0.05,
     rng: RandomSource = None,
-    n_jobs: int = 1,
+    n_jobs: Workers = 1,
     progress: bool = False,
 ) -> MonteCarloResults:
     """Apply estimators and tests to many simulated panels, the same ones for each.
@@ -198,9 +198,7 @@ def monte_carlo(
         A replication that raises an error, does not converge or gives NaN is left out for that
         estimator, listed in ``failures``, and counted in one warning.
     """
-    check_count("reps", reps, 2)
-    check_alpha(alpha)
-    check_workers(n_jobs, progress)
+
     dgps = [dgp] if alternative is None else [dgp, alternative]
     if not all(callable(each) and not isinstance(each, type) for each in dgps):
         raise TypeError("dgp and alternative must be processes, or functions of a generator.")

@@ -9,9 +9,10 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from panelmue._options import Count, public_with
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError, UnbalancedError
 from panelmue.inference.dependence import cd_test
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Prepared, Request, prepare
 from panelmue.inference.runner import describe
 from panelmue.numerics.adf import adf_regression
@@ -40,13 +41,13 @@ def _dependence(prepared: Prepared) -> PanelTestResult:
     return cd_test(inner.unpack(regression.solve(lags)[1][..., 0, :]), rows, "plain", None)
 
 
-@shares_options("demean")
+@public_with(Options, "demean")
 def battery(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     **shared: Unpack[Shared],
 ) -> PanelTestFamily:
     """The CD test and the main unit-root tests of both generations, on one sample.

@@ -5,11 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue._options import Count, public_with
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import ALL_STATIONARY, UnitRoot
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
@@ -35,13 +36,13 @@ class Breitung(UnitRoot, Separable):
         return {"value": delta * np.sqrt(n_entities * means["sxx"]), "delta": delta}
 
 
-@shares_options()
+@public_with(Options)
 def breitung(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
     """Breitung's pooled t-ratio, which needs no bias adjustment; for independent entities.

@@ -5,13 +5,13 @@ from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 
-from panelmue._options import check_choice
+from panelmue._options import Count, public_with
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures
+from panelmue.inference.unit_root import ALL_STATIONARY, UnitRoot
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.covariance import CovarianceModel
 from panelmue.numerics.effects import Effects
@@ -65,13 +65,13 @@ class BreitungDas(UnitRoot):
         }
 
 
-@shares_options()
+@public_with(Options)
 def breitung_das(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     error_cov: Literal["sample", "factor"] = "sample",
     **shared: Unpack[Shared],
 ) -> PanelTestFamily:
@@ -91,6 +91,5 @@ def breitung_das(
     ----------
     Breitung and Das (2005), Statistica Neerlandica 59.
     """
-    check_choice("error_cov", error_cov, ("sample", "factor"))
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run_family(BreitungDas(errors=CovarianceModel(error_cov), **request.common), request)

@@ -6,8 +6,9 @@ from typing import Any, Unpack
 import numpy as np
 from scipy.special import ndtr
 
-from panelmue.inference.hypotheses import regression_figures
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue._options import Count, public_with
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures
@@ -53,13 +54,13 @@ class ChangIV(NormalRatios):
         return regression_figures(chosen) | {"statistic": t, "pvalue": ndtr(t)}
 
 
-@shares_options()
+@public_with(Options)
 def chang_iv(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
     """Chang's nonlinear IV test, with adaptive demeaning or detrending.

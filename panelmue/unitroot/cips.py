@@ -7,18 +7,18 @@ from typing import Any, Unpack
 import numpy as np
 from scipy.special import ndtr
 
-from panelmue._options import check_flag
+from panelmue._options import Count, public_with
 from panelmue.distributions import tables
 from panelmue.distributions.laws import NullLaw, Quantiles
-from panelmue.inference.hypotheses import UnitRoot, regression_figures
-from panelmue.inference.nulls import WORKSPACE
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import adf_regression
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.replications import Replications
+from panelmue.numerics.replications import WORKSPACE, Replications
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
 
@@ -100,13 +100,13 @@ def _adjusted(statistic: CIPS, spans: Spans, replications: Replications) -> Quan
     return Quantiles(centre + means[0] - means[1] + scale * (table.values - centre))
 
 
-@shares_options("demean")
+@public_with(Options, "demean")
 def cips(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     truncated: bool = False,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
@@ -126,6 +126,5 @@ def cips(
     ----------
     Pesaran (2007), Journal of Applied Econometrics 22.
     """
-    check_flag("truncated", truncated)
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run(CIPS(truncated=truncated, **request.common), request)

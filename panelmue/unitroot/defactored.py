@@ -5,24 +5,20 @@ from typing import Any, Self
 
 import numpy as np
 
+from panelmue._options import Positive
 from panelmue.distributions.tables import MAX_TRENDS
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.hypotheses import UnitRoot
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.arrays import Array, cumulate
-from panelmue.numerics.factor_count import (
-    FactorCriterion,
-    check_factor_count,
-    choose_count,
-    eigenvalue_shares,
-)
+from panelmue.numerics.factor_count import FactorCriterion, choose_count, eigenvalue_shares
 from panelmue.numerics.spans import Spans
 
-FactorCount = int | FactorCriterion
+FactorCount = Positive | FactorCriterion
 
 
 def factor_fields(n_factors: FactorCount) -> dict[str, Any]:
     """The fields of `Defactored` for a number of factors, or for a criterion that chooses it."""
-    check_factor_count(n_factors, 1)
+
     return {"chooser" if isinstance(n_factors, str) else "n_factors": n_factors}
 
 

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from panelmue._options import Count, public_with
 from panelmue.distributions.laws import NullLaw
 from panelmue.inference import combination
-from panelmue.inference.hypotheses import UnitRoot, regression_figures
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import adf
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
@@ -37,13 +39,13 @@ class Fisher(UnitRoot, Separable):
         return combination.limit(key, len(spans))
 
 
-@shares_options()
+@public_with(Options)
 def fisher(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     breaks: Any = None,
     **shared: Unpack[Shared],
 ) -> PanelTestFamily:

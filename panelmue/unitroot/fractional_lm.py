@@ -7,8 +7,9 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import ndtr
 
-from panelmue.inference.hypotheses import regression_figures
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue._options import Count, public_with
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures
@@ -37,13 +38,13 @@ class FractionalLM(NormalRatios):
         return regression_figures(fit) | {"statistic": fit.t, "pvalue": ndtr(fit.t)}
 
 
-@shares_options()
+@public_with(Options)
 def fractional_lm(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
     """The lag-augmented LM test against fractional integration, for independent entities.

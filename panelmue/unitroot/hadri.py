@@ -5,14 +5,15 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from panelmue._options import check_choice, check_flag
-from panelmue.inference.hypotheses import Stationarity
-from panelmue.inference.options import Options, Shared, long_run, shares_options
+from panelmue._options import check_choice, public_with
+from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
-from panelmue.numerics.adf import default_max_lags, detrended
+from panelmue.inference.unit_root import Stationarity
+from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, sum_squares
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
@@ -72,7 +73,7 @@ class BootstrappedHadri(Hadri):
     inference = "bootstrap"
 
 
-@shares_options()
+@public_with(Options)
 def hadri(
     y: Any,
     data: Any = None,
@@ -114,15 +115,12 @@ def hadri(
     """
     request = Request(y, data, Options(**shared))
     check_choice("trend", request.options.trend, ("c", "ct"))
-    check_choice("moments", moments, ("finite", "asymptotic"))
-    check_flag("robust", robust)
-    check_flag("dof_correction", dof_correction)
     if dof_correction and moments == "finite":
         raise ValueError("dof_correction needs moments='asymptotic'.")
     automatic, trending = bandwidth is None and prewhiten is None, request.options.trend == "ct"
     prewhiten = automatic and not trending if prewhiten is None else prewhiten
     statistic = (BootstrappedHadri if automatic and trending else Hadri)(
-        long_run=long_run(kernel, bandwidth, prewhiten),
+        long_run=LongRun(kernel, bandwidth, prewhiten),
         robust=robust,
         moments=moments,
         dof_correction=dof_correction,

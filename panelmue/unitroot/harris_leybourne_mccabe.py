@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue._options import check_count
-from panelmue.inference.hypotheses import Stationarity
-from panelmue.inference.options import Options, Shared, long_run, shares_options
+from panelmue._options import Positive, public_with
+from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures
+from panelmue.inference.unit_root import Stationarity
 from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, Integers, sum_squares
 from panelmue.numerics.effects import deterministic_basis
@@ -48,12 +48,12 @@ class HarrisLeybourneMcCabe(Stationarity):
         return np.ceil(np.sqrt(3 * length)).astype(int) if self.k is None else 0 * length + self.k
 
 
-@shares_options()
+@public_with(Options)
 def harris_leybourne_mccabe(
     y: Any,
     data: Any = None,
     *,
-    k: int | None = None,
+    k: Positive | None = None,
     kernel: Kernel = "bartlett",
     bandwidth: Bandwidth | None = None,
     **shared: Unpack[Shared],
@@ -77,8 +77,7 @@ def harris_leybourne_mccabe(
     ----------
     Harris, Leybourne and McCabe (2005), Journal of Business and Economic Statistics 23.
     """
-    if k is not None:
-        check_count("k", k, 1)
+
     request = Request(y, data, Options(**shared))
-    variance = long_run(kernel, bandwidth)
+    variance = LongRun(kernel, bandwidth)
     return run(HarrisLeybourneMcCabe(long_run=variance, k=k, **request.common), request)

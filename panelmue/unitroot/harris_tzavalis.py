@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue._options import check_flag
-from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot
-from panelmue.inference.options import Options, Shared, shares_options
+from panelmue._options import public_with
+from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import ALL_STATIONARY, UnitRoot
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend, sum_squares
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.spans import Spans
@@ -54,7 +54,7 @@ class HarrisTzavalis(UnitRoot, Separable):
         }
 
 
-@shares_options()
+@public_with(Options)
 def harris_tzavalis(
     y: Any, data: Any = None, *, count_initial: bool = False, **shared: Unpack[Shared]
 ) -> PanelTestResult:
@@ -77,6 +77,5 @@ def harris_tzavalis(
     ----------
     Harris and Tzavalis (1999), Journal of Econometrics 91.
     """
-    check_flag("count_initial", count_initial)
     request = Request(y, data, Options(**shared))
     return run(HarrisTzavalis(count_initial=count_initial, **request.common), request)

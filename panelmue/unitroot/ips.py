@@ -2,18 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Unpack, get_args
+from typing import Any, Unpack
 
 import numpy as np
 from scipy.special import ndtr
 
-from panelmue._options import check_choice
+from panelmue._options import Count, public_with
 from panelmue.distributions.laws import Tail
-from panelmue.inference.hypotheses import UnitRoot, regression_figures
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import Ratio, entity_ratio
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
@@ -59,13 +60,13 @@ class ImPesaranShin(UnitRoot, Separable):
         }
 
 
-@shares_options()
+@public_with(Options)
 def ips(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     statistic: Ratio = "t",
     breaks: Any = None,
     **shared: Unpack[Shared],
@@ -89,7 +90,6 @@ def ips(
     ----------
     Im, Pesaran and Shin (2003), Journal of Econometrics 115.
     """
-    check_choice("statistic", statistic, get_args(Ratio))
     if breaks is not None and statistic in ("ws", "max"):
         raise ValueError("With breaks, statistic must be 't' or 'lm'.")
     request = Request(y, data, Options(**shared), lags, max_lags, breaks)

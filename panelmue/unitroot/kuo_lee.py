@@ -1,22 +1,24 @@
 """The pooled fully modified test of Kuo and Lee (2000)."""
 
 from dataclasses import dataclass
-from typing import Any, Unpack, get_args
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from panelmue._options import check_choice
-from panelmue.inference.hypotheses import UnitRoot
-from panelmue.inference.options import Lags, Options, Shared, long_run, shares_options
+from panelmue._options import Count, public_with
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
-from panelmue.inference.sieve import Resample
-from panelmue.inference.statistic import Figures, Sampler, Separable
+from panelmue.inference.sampler import Sampler
+from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
+
+Resample = Literal["entities", "periods"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,13 +56,13 @@ class KuoLee(UnitRoot, Separable):
         return self._sieve(y, spans, self.resample)
 
 
-@shares_options()
+@public_with(Options)
 def kuo_lee(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "bic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     kernel: Kernel = "qs",
     bandwidth: Bandwidth | None = None,
     resample: Resample = "entities",
@@ -87,7 +89,6 @@ def kuo_lee(
     ----------
     Kuo and Lee (2000), sections 4 and 5.2.
     """
-    check_choice("resample", resample, get_args(Resample))
     request = Request(y, data, Options(**shared), lags, max_lags)
-    variance = long_run(kernel, bandwidth)
+    variance = LongRun(kernel, bandwidth)
     return run(KuoLee(long_run=variance, resample=resample, **request.common), request)

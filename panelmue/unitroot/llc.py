@@ -1,19 +1,20 @@
 """The Levin-Lin-Chu test."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, Unpack, get_args
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from scipy.special import ndtr
 
-from panelmue._options import check_choice
+from panelmue._options import Count, public_with
 from panelmue.distributions import tables
 from panelmue.distributions.laws import DickeyFuller
-from panelmue.inference.hypotheses import ALL_STATIONARY, UnitRoot, regression_figures
-from panelmue.inference.options import Lags, Options, Shared, long_run, shares_options
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import ALL_STATIONARY, UnitRoot
 from panelmue.numerics.adf import adf, null_changes
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.effects import Effects
@@ -73,13 +74,13 @@ class LevinLinChu(UnitRoot, Separable):
         }
 
 
-@shares_options()
+@public_with(Options)
 def llc(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     kernel: Kernel = "bartlett",
     bandwidth: Bandwidth | None = None,
     convention: Convention = "paper",
@@ -104,7 +105,6 @@ def llc(
     ----------
     Levin, Lin and Chu (2002), Journal of Econometrics 108.
     """
-    check_choice("convention", convention, get_args(Convention))
     request = Request(y, data, Options(**shared), lags, max_lags)
-    variance = long_run(kernel, bandwidth)
+    variance = LongRun(kernel, bandwidth)
     return run(LevinLinChu(long_run=variance, convention=convention, **request.common), request)

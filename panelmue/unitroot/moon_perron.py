@@ -5,15 +5,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue.inference.hypotheses import Nonparametric
-from panelmue.inference.options import Options, Shared, long_run, shares_options
+from panelmue._options import public_with
+from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures
-from panelmue.numerics.adf import default_max_lags
+from panelmue.inference.unit_root import Nonparametric
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import principal_components
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestFamily
@@ -52,7 +53,7 @@ class MoonPerron(Defactored, Nonparametric):
         }
 
 
-@shares_options()
+@public_with(Options)
 def moon_perron(
     y: Any,
     data: Any = None,
@@ -87,4 +88,4 @@ def moon_perron(
     """
     request = Request(y, data, Options(**shared))
     fields = factor_fields(n_factors) | request.common
-    return run_family(MoonPerron(long_run=long_run(kernel, bandwidth), **fields), request)
+    return run_family(MoonPerron(long_run=LongRun(kernel, bandwidth), **fields), request)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from panelmue.inference.hypotheses import UnitRoot
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import UnitRoot
 
 
 @dataclass(frozen=True, kw_only=True)

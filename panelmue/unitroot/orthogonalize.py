@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Unpack
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_count
+from panelmue._options import Count, Positive, public_with
 from panelmue.distributions.laws import Tail
-from panelmue.inference.hypotheses import UnitRoot
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request, prepare
 from panelmue.inference.statistic import Figures
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.arrays import Array, Integers
 from panelmue.numerics.covariance import CovarianceModel, FactorCovariance
 from panelmue.numerics.effects import Effects
@@ -70,14 +70,14 @@ class Orthogonalized(UnitRoot):
         return {"series": series}
 
 
-@shares_options("demean", "inference", "reps", "block_length", "rng", "n_jobs", "progress")
+@public_with(Options, "demean", "inference", "reps", "block_length", "rng", "n_jobs", "progress")
 def orthogonalize(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
-    n_factors: int = 1,
+    max_lags: Count | None = None,
+    n_factors: Positive = 1,
     **shared: Unpack[Shared],
 ) -> pd.DataFrame:
     """Project common factors out of a balanced panel, so that tests for independent entities apply.
@@ -89,7 +89,6 @@ def orthogonalize(
         column bears the label of the entity that dominates it; for each factor, the entity that
         loads most on it is gone. The result does not depend on the order or units of entities.
     """
-    check_count("n_factors", n_factors, 1)
     request = Request(y, data, Options(**shared), lags, max_lags)
     prepared = prepare(Orthogonalized(n_factors=n_factors, **request.common), request)
     prepared.selection.announce()

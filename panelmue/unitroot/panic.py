@@ -6,15 +6,16 @@ from typing import Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice
+from panelmue._options import Count, public_with
 from panelmue.distributions import tables
 from panelmue.distributions.laws import NORMAL, DickeyFuller, NullLaw
 from panelmue.inference import combination
-from panelmue.inference.hypotheses import SOME_STATIONARY, UnitRoot, regression_figures
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Prepared, Request, prepare
 from panelmue.inference.runner import conclude
 from panelmue.inference.statistic import Figures
+from panelmue.inference.unit_root import SOME_STATIONARY, UnitRoot
 from panelmue.numerics.adf import adf
 from panelmue.numerics.arrays import Array, cumulate
 from panelmue.numerics.common_trends import mq_statistic
@@ -119,13 +120,13 @@ def _count_trends(prepared: Prepared, first: float) -> dict[str, Any]:
     }
 
 
-@shares_options()
+@public_with(Options)
 def panic(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     n_factors: FactorCount = "er",
     common_test: CommonTest = "corrected",
     **shared: Unpack[Shared],
@@ -152,7 +153,6 @@ def panic(
     ----------
     Bai and Ng (2004), Econometrica 72.
     """
-    check_choice("common_test", common_test, ("corrected", "filtered"))
     request = Request(y, data, Options(**shared), lags, max_lags)
     fields = factor_fields(n_factors) | request.common
     prepared = prepare(Panic(common_test=common_test, **fields), request)

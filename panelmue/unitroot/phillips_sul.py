@@ -5,16 +5,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from panelmue._options import check_count
+from panelmue._options import Count, Positive, public_with
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import ExactLaw
 from panelmue.distributions.laws import DickeyFuller, NullLaw, Tail
 from panelmue.inference import combination, nulls
-from panelmue.inference.hypotheses import UnitRoot, regression_figures
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.hypothesis import regression_figures
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import adf, null_regression
 from panelmue.numerics.arrays import Array, Trend
 from panelmue.numerics.lag_regression import Partialled
@@ -126,14 +127,14 @@ class PhillipsSul(Orthogonalized):
         ), shape
 
 
-@shares_options("demean")
+@public_with(Options, "demean")
 def phillips_sul(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
-    n_factors: int = 1,
+    max_lags: Count | None = None,
+    n_factors: Positive = 1,
     **shared: Unpack[Shared],
 ) -> PanelTestFamily:
     """Unit-root tests on a balanced panel from which common factors were projected out.
@@ -150,6 +151,5 @@ def phillips_sul(
     ----------
     Phillips and Sul (2003), Econometrics Journal 6, sections 4.2 and 4.3.
     """
-    check_count("n_factors", n_factors, 1)
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run_family(PhillipsSul(n_factors=n_factors, **request.common), request)

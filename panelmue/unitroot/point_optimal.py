@@ -1,15 +1,16 @@
 """The point-optimal test of Moon, Perron and Phillips."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self, Unpack
+from typing import Annotated, Any, Self, Unpack
 
 import numpy as np
 
-from panelmue.inference.hypotheses import UnitRoot
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue._options import Between, Count, public_with
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.arrays import N_TERMS, Array, sum_squares
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
@@ -62,14 +63,14 @@ def _quasi_differenced_terms(rows: np.ndarray, gap: Array, count: int) -> list[A
     return [level, slope / np.sqrt(sum_squares(slope)[..., None] + (share * head) ** 2)][:count]
 
 
-@shares_options()
+@public_with(Options)
 def point_optimal(
     y: Any,
     data: Any = None,
     *,
     lags: Lags = "aic",
-    max_lags: int | None = None,
-    c: float = 1.0,
+    max_lags: Count | None = None,
+    c: Annotated[float, Between(0, np.inf, strict=True)] = 1.0,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
     """The common point-optimal test, for independent entities.
@@ -89,7 +90,5 @@ def point_optimal(
     ----------
     Moon, Perron and Phillips (2007), Journal of Econometrics 141.
     """
-    if not isinstance(c, int | float) or not 0 < c < np.inf:
-        raise ValueError(f"c must be a positive number; got {c!r}.")
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run(PointOptimal(c=c, **request.common), request)

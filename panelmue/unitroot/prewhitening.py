@@ -1,7 +1,8 @@
 """Filtering the short-run dynamics out of each series."""
 
-from panelmue.inference.hypotheses import UnitRoot, regression_figures
+from panelmue.inference.hypothesis import regression_figures
 from panelmue.inference.statistic import Figures
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import Prewhitened, adf
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans

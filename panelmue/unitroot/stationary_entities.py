@@ -7,14 +7,15 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from panelmue._options import check_alpha, check_choice
+from panelmue._options import Count, Share, public_with
 from panelmue.distributions.laws import DickeyFuller, Draws, Quantiles, Tail
-from panelmue.inference.hypotheses import UnitRoot, regression_figures
+from panelmue.inference.hypothesis import regression_figures
 from panelmue.inference.nulls import bootstrap_draws
-from panelmue.inference.options import Lags, Options, Shared, shares_options
+from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request, prepare
 from panelmue.inference.runner import describe, individual_table
 from panelmue.inference.statistic import Figures
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import adf
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
@@ -91,15 +92,15 @@ def step_down(t: Array, draws: Array) -> Array:
     return adjusted
 
 
-@shares_options("inference", "block_length")
+@public_with(Options, "inference", "block_length")
 def stationary_entities(
     y: Any,
     data: Any = None,
     *,
-    alpha: float = 0.05,
+    alpha: Share = 0.05,
     control: Control = "fdr",
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: Count | None = None,
     **shared: Unpack[Shared],
 ) -> StationaryEntities:
     """Find the entities whose unit root is rejected, allowing for their number and dependence.
@@ -118,8 +119,6 @@ def stationary_entities(
     -------
     StationaryEntities
     """
-    check_alpha(alpha)
-    check_choice("control", control, _RATES)
     request = Request(y, data, Options(**shared), lags, max_lags)
     prepared = prepare(EntityRatios(**request.common), request)
     statistic, spans, table = prepared.statistic, prepared.spans, individual_table(prepared)
@@ -141,7 +140,9 @@ def stationary_entities(
         statistic=float(t.min()),
         pvalue=float(adjusted.min()),
         pvalue_asymptotic=float(min(single * len(t), 1)),
-        critical_values={name: smallest.critical(level, "left") for name, level in LEVELS.items()},
+        critical_values={
+            name: float(smallest.critical(level, "left")) for name, level in LEVELS.items()
+        },
         null="the entity has a unit root",
         alternative="it is stationary",
         n_entities=len(spans),

@@ -5,24 +5,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from panelmue._options import public_with
 from panelmue.distributions import tables
-from panelmue.inference.hypotheses import Nonparametric
-from panelmue.inference.options import Options, Shared, shares_options
+from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
-from panelmue.numerics.adf import detrended
-from panelmue.numerics.arrays import Array, Trend, sum_squares
+from panelmue.inference.unit_root import Nonparametric
+from panelmue.numerics.adf import variance_ratios
+from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
-
-
-def _ratios(y: Array, spans: Spans, trend: Trend) -> Array:
-    """T times the variance of the levels, over their untruncated Bartlett long-run variance."""
-    y = detrended(y, spans, trend)
-    sums = np.cumsum(y, axis=-1)
-    spread = sum_squares(sums * spans.own_rows) + sum_squares(sums[..., -1:] - sums)
-    return spans.length**2 * sum_squares(y) / spread
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +27,7 @@ class VarianceRatio(Nonparametric, Separable):
     averaged = ("statistic",)
 
     def by_entity(self, y: Array, spans: Spans) -> Figures:
-        return {"statistic": _ratios(y, spans, self.trend), "nobs": spans.length}
+        return {"statistic": variance_ratios(y, spans, self.trend), "nobs": spans.length}
 
     def combine(self, means: Figures, n_entities: int) -> Figures:
         moments = tables.entity_moments("variance_ratio", self.trend, 0, 1)
@@ -43,7 +36,7 @@ class VarianceRatio(Nonparametric, Separable):
         return {"value": value, "ratio": means["statistic"]}
 
 
-@shares_options()
+@public_with(Options)
 def variance_ratio(y: Any, data: Any = None, **shared: Unpack[Shared]) -> PanelTestResult:
     """The variance ratio test, which needs neither lags nor a bandwidth; for independent entities.
 

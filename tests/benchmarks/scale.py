@@ -9,8 +9,8 @@ import numpy as np
 import panelmue as pm
 from panelmue.data.read import read_variable
 from panelmue.inference import runner
-from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import gram
+from panelmue.numerics.lag_choice import default_max_lags
 from tests.benchmarks.timing import best_time, peak_megabytes, row
 from tests.studies.common import as_called
 

@@ -11,12 +11,11 @@ import pandas as pd
 
 from panelmue.distributions.laws import SCORES, Quantiles
 from panelmue.distributions.tables import MAX_CIPS, MAX_TRENDS
-from panelmue.numerics.adf import Ratio, adf, adf_regression, entity_ratio
+from panelmue.numerics.adf import Ratio, adf, adf_regression, entity_ratio, variance_ratios
 from panelmue.numerics.arrays import N_TERMS, Array, Trend, cumulate
 from panelmue.numerics.common_trends import mq_statistic
 from panelmue.numerics.replications import Replications
 from panelmue.numerics.spans import Spans
-from panelmue.unitroot.variance_ratio import variance_ratio
 
 TRENDS: tuple[Trend, ...] = get_args(Trend)
 DEGREES_OF_FREEDOM = (4, 6, 9, 13, 19, 27, 40, 60, 100, 300)
@@ -48,7 +47,7 @@ def moments(kind: Ratio, trend: Trend, lags: int, dof: int) -> Row:
 def ratio_moments(trend: Trend) -> Row:
     """The limit of the variance ratio, from 400,000 draws."""
     spans = Spans.even(1, LONG)
-    draws = simulate(lambda y: variance_ratio(y, spans, trend), spans, 400_000)
+    draws = simulate(lambda y: variance_ratios(y, spans, trend), spans, 400_000)
     return "variance_ratio", trend, 0, LONG, draws.mean(), draws.var()
 
 

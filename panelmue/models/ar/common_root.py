@@ -5,14 +5,14 @@ import numpy as np
 from panelmue.data.sample import Sample
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import ExactLaw
-from panelmue.inference.intervals import Inversion
+from panelmue.inference.intervals import Interval
 from panelmue.models.ar.iteration import pooled_slope
 from panelmue.numerics.arrays import N_TERMS, Array, cross_products, longest_run, ratio, shift
 from panelmue.numerics.covariance import Covariance, CovarianceModel, FactorCovariance
 from panelmue.numerics.effects import Effects
 
 
-def common_root(sample: Sample, resid: Array, covariance: Covariance | None) -> Inversion | None:
+def common_root(sample: Sample, resid: Array, covariance: Covariance | None) -> Interval | None:
     """Median-unbiased inference on the strongest factor's root; None if there is no such series.
 
     The factor's changes are estimated period by period and cumulated, so that entities entering
@@ -37,4 +37,4 @@ def common_root(sample: Sample, resid: Array, covariance: Covariance | None) -> 
     if not z[0].any():
         return None
     law = ExactLaw(Design.from_rows(rows, sample.trend))
-    return Inversion(float(pooled_slope(cross_products(z))), law)
+    return Interval.inverted(float(pooled_slope(cross_products(z))), law)

@@ -12,7 +12,8 @@ import numpy as np
 
 from panelmue.distributions.bias import BiasFunction, score_variance_terms
 from panelmue.distributions.curve import Curve
-from panelmue.inference.intervals import Inversion, NormalLaw
+from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import NormalLaw
 from panelmue.numerics.arrays import Array, Integers
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import (
@@ -56,19 +57,23 @@ class MeanCorrection:
     @cached_property
     def rho(self) -> float:
         """The first root above the statistic; failing that, the nearest miss."""
-        return Inversion(self._statistic, NormalLaw(self._mean, 0.0), self._highest).estimate
+        return Interval.inverted(
+            self._statistic, NormalLaw(self._mean, 0.0), self._highest
+        ).estimate
 
     @cached_property
-    def inversion(self) -> Inversion:
+    def inversion(self) -> Interval:
         """The statistic with its normal law, from which intervals for rho follow."""
         spread = np.sqrt(self._score_variance()) / self._variation
-        return Inversion(self._statistic, NormalLaw(self._mean, float(spread)), self._highest)
+        return Interval.inverted(
+            self._statistic, NormalLaw(self._mean, float(spread)), self._highest
+        )
 
     def covariance(self) -> Array:
         """Covariance of `params`: the error in rho moves each coefficient along a known line."""
         total = self.own.sum(axis=0)
         line = _at_rho(total, 1.0) - _at_rho(total, 0.0)
-        cov = np.outer(line, line) * self.inversion.covariance()
+        cov = np.outer(line, line) * self.inversion.bse**2
         inverse = scaled_inverse(total[1:-1, 1:-1])
         cov[1:, 1:] += inverse @ self._meat(self.own, self.params, self.cov_type)[1:, 1:] @ inverse
         return cov

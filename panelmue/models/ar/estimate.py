@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from panelmue.inference.intervals import Inversion
+from panelmue.inference.coefficients import Roots
+from panelmue.inference.intervals import Interval
 from panelmue.models.base.estimate import Estimate
 from panelmue.numerics.covariance import Covariance, CovarianceModel
 
@@ -13,8 +14,7 @@ class AREstimate(Estimate):
 
     Attributes
     ----------
-    inversion : Inversion, optional
-        The statistic and law behind rho, where it comes from inverting one.
+
     covariance : Covariance, optional
         The cross-section covariance of the errors, where the method allows for one.
     error_model : CovarianceModel, optional
@@ -23,7 +23,13 @@ class AREstimate(Estimate):
         Whether cross-section averages were removed.
     """
 
-    inversion: Inversion | None = None
     covariance: Covariance | None = None
     error_model: CovarianceModel | None = None
     averages: bool = False
+
+    @property
+    def inversion(self) -> Interval | None:
+        """The statistic and law behind rho, where it comes from inverting one."""
+        return (
+            next(iter(self.intervals.sums.values())) if isinstance(self.intervals, Roots) else None
+        )

@@ -14,14 +14,10 @@ from scipy.linalg import toeplitz
 from panelmue.data.sample import Sample
 from panelmue.distributions.bias import BiasFunction
 from panelmue.distributions.design import representatives
+from panelmue.models.base.fitted import FittedModel
 from panelmue.numerics.arrays import Array, entity_cross_products
-from panelmue.numerics.autoregression import (
-    autocovariances,
-    paths,
-    stack_lags,
-    stationary,
-    sum_form,
-)
+from panelmue.numerics.autoregression import autocovariances, stationary, sum_form
+from panelmue.numerics.covariance import FactorCovariance
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.numerics.replications import Replications, deal
@@ -62,9 +58,10 @@ class PooledLaw:
         rows = sample.rows[representatives(sample.counts, 1 if sample.balanced else 20)]
         effects, size = Effects.build(rows, sample.trend), (lags + 1) ** 2
 
+        truth = FittedModel(effects, FactorCovariance.identity(len(rows)), theta, lags)
+
         def entities(rng: np.random.Generator, reps: int) -> Array:
-            y = paths(rng.standard_normal((reps, *rows.shape)), theta)
-            return entity_cross_products(effects.remove(stack_lags(y, lags))).reshape(-1, size)
+            return entity_cross_products(truth.panels(rng, reps)).reshape(-1, size)
 
         count = max(3 * replications.reps // len(rows), 99)
         pool = replace(replications, reps=count).run(entities, rows.size * (lags + 1))

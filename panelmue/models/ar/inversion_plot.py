@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from panelmue.inference.intervals import Inversion
+from panelmue.inference.intervals import Interval
 from panelmue.report.plots import axes_or_new
 from panelmue.report.text import percent
 
@@ -12,11 +12,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def inversion_plot(inversion: Inversion, centre: str, alpha: float, ax: "Axes | None") -> Any:
+def inversion_plot(inversion: Interval, centre: str, alpha: float, ax: "Axes | None") -> Any:
     """Quantile curves of the uncorrected statistic, and where its value crosses them."""
     axes, observed, estimate = axes_or_new(ax), inversion.statistic, inversion.estimate
-    lower, upper = inversion.interval(alpha)
-    margin = max(upper - lower, 4 * float(np.sqrt(inversion.covariance()[0, 0])))
+    lower, upper = inversion.bounds(alpha)
+    margin = max(upper - lower, 4 * inversion.bse)
     rho = np.linspace(max(min(lower, observed) - margin / 2, -1), min(upper + margin, 1), 300)
     low, middle, high = (inversion.law.curve(p)(rho) for p in (alpha / 2, 0.5, 1 - alpha / 2))
     axes.plot(rho, middle, color="C0", label=f"{centre} function")

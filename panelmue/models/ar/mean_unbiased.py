@@ -6,6 +6,7 @@ import numpy as np
 
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.coefficients import Roots
 from panelmue.models.ar.correction import MeanCorrection
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.settings import Settings
@@ -124,7 +125,7 @@ def _corrected(
         cov=correction.covariance(),
         method=method,
         sample=sample,
-        inversion=inversion,
+        intervals=Roots({(0,): inversion}),
         settings=facts,
         notes=notes,
     )

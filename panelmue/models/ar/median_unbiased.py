@@ -9,7 +9,9 @@ import numpy as np
 from panelmue.data.sample import Sample
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import ExactLaw
-from panelmue.inference.intervals import BootstrapLaw, Inversion
+from panelmue.inference.coefficients import Roots
+from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import BootstrapLaw
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.higher_order import PooledLaw
 from panelmue.models.ar.iteration import GLSFit, MedianGLS, RootDraws
@@ -17,13 +19,13 @@ from panelmue.models.ar.mean_unbiased import weighted_moments
 from panelmue.models.ar.settings import Settings
 from panelmue.models.base.error_covariance import describe_covariance, fit_for_weighting
 from panelmue.models.base.fitted import FittedModel, canonical_order
-from panelmue.models.base.lag_order import best_order
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import ordinary, sum_form, to_sum_form
 from panelmue.numerics.covariance import Covariance
 from panelmue.numerics.effects import Effects
-from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.lag_choice import Criterion, best_candidate
 from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.replications import BOOTSTRAP_REPS
 from panelmue.numerics.sur import entity_resid
 
 # Far below the simulation error of any feasible number of draws.
@@ -68,10 +70,10 @@ class _Median:
         """Invert the law of the statistic in `moments`."""
         fit, lags, notes = solve_moments(moments), self.settings.lags, []
         theta, statistic = self.correct(fit.params[None])[0], float(fit.params[0])
-        inversion, inference = Inversion(statistic, self.exact), "exact law"
+        inversion, inference = Interval.inverted(statistic, self.exact), "exact law"
         if self.settings.inference == "bootstrap" or lags > 1:
             simulate, inference = self._simulator(theta, fit.params, covariance, gls)
-            inversion = Inversion(
+            inversion = Interval.inverted(
                 statistic, BootstrapLaw.around(statistic, self.exact, simulate, theta[0])
             )
         elif not self.exact.design.exact:
@@ -92,7 +94,7 @@ class _Median:
             cov=partial(_covariance, inversion, line, rest),
             method="PFGMU" if gls else "PEMU",
             sample=self.sample,
-            inversion=inversion,
+            intervals=Roots({tuple(range(lags)): inversion}),
             covariance=covariance,
             settings=facts | {"Inference": inference},
             notes=notes,
@@ -102,7 +104,7 @@ class _Median:
         self, theta: Array, biased: Array, covariance: Covariance | None, gls: MedianGLS | None
     ) -> tuple[Callable[[float], Array], str]:
         """Draws of the statistic at any rho, with the other coefficients held at `theta`."""
-        replications, sample = self.settings.replications(), self.sample
+        replications, sample = self.settings.replications(BOOTSTRAP_REPS), self.sample
         if covariance is None or self.settings.inference != "bootstrap":
             return (
                 lambda rho: self.higher.draws(np.append(rho, theta[1:]), replications),
@@ -127,10 +129,10 @@ class _Median:
         return simulate, f"bootstrap ({replications.reps})"
 
 
-def _covariance(inversion: Inversion, line: Array, rest: Array) -> Array:
+def _covariance(inversion: Interval, line: Array, rest: Array) -> Array:
     """Covariance of the ordinary coefficients."""
     back = np.linalg.inv(sum_form(len(line), len(line)))
-    return back @ (np.outer(line, line) * inversion.covariance() + rest) @ back.T
+    return back @ (np.outer(line, line) * inversion.bse**2 + rest) @ back.T
 
 
 def _weighted(sample: Sample, settings: Settings) -> _Median:
@@ -198,4 +200,4 @@ def choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
     if pure:
         theta = PooledLaw(estimate.sample or sample, lags).unbias(theta)
     loss = [theta[p:] @ np.linalg.solve(cov[p:, p:], theta[p:]) for p in range(1, lags + 1)]
-    return best_order(criterion, np.array(loss), sample.nobs)
+    return 1 + int(best_candidate(criterion, np.array(loss), np.arange(lags), sample.nobs))

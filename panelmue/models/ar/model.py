@@ -6,7 +6,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from panelmue._options import lists_options
+from panelmue._docs import documented
+from panelmue._options import Positive, Share, check_options, given_options, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
@@ -14,17 +15,16 @@ from panelmue.data.selection import Balance, Gaps, Selection, negligible
 from panelmue.models.ar import instruments, mean_unbiased, median_unbiased, pooled
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.results import PanelARResults
-from panelmue.models.ar.settings import OPTIONS, Correction, FirstStage, Inference, Method, Settings
+from panelmue.models.ar.settings import Correction, FirstStage, Inference, Method, Settings
 from panelmue.models.base.estimate import Estimate
-from panelmue.models.base.lag_order import longest_order
 from panelmue.models.base.model import PanelModel
 from panelmue.numerics.arrays import Array, Trend, ratio, sum_squares
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import FactorMethod
-from panelmue.numerics.lag_regression import Criterion
+from panelmue.numerics.lag_choice import Criterion, longest_order
 from panelmue.numerics.least_squares import CovType
-from panelmue.numerics.replications import RandomSource
+from panelmue.numerics.replications import RandomSource, Workers
 
 _ESTIMATORS: dict[str, Callable[[Sample, Settings], AREstimate]] = {
     "pfgmu": median_unbiased.pfgmu,
@@ -40,6 +40,7 @@ _ESTIMATORS: dict[str, Callable[[Sample, Settings], AREstimate]] = {
 }
 
 
+@public
 class PanelAR(PanelModel):
     """A panel autoregression with one root for all entities, corrected for small-sample bias.
 
@@ -69,7 +70,6 @@ class PanelAR(PanelModel):
 
     results_class = PanelARResults
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
@@ -77,8 +77,8 @@ class PanelAR(PanelModel):
         *,
         trend: Trend = "c",
         time_effects: bool = False,
-        lags: int | Criterion = 1,
-        max_lags: int | None = None,
+        lags: Positive | Criterion = 1,
+        max_lags: Positive | None = None,
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
@@ -94,29 +94,30 @@ class PanelAR(PanelModel):
             gaps=gaps,
             freq=freq,
         )
-        self.lags = longest_order(lags, max_lags, self._panel.y, 1)
+        self.lags = longest_order(lags, max_lags, self._panel.y)
         if isinstance(lags, str):
             self.lags = median_unbiased.choose_order(self._sample(), self.lags, lags)
 
-    def fit(
+    @documented
+    def fit(  # type: ignore[override]
         self,
         method: Method | None = None,
         *,
         error_cov: ErrorCov | None = None,
-        n_factors: int | None = None,
+        n_factors: Positive | None = None,
         factor_method: FactorMethod | None = None,
         iterate: bool | None = None,
-        maxiter: int | None = None,
-        tol: float | None = None,
+        maxiter: Positive | None = None,
+        tol: Share | None = None,
         inference: Inference | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
-        n_jobs: int | None = None,
+        n_jobs: Workers | None = None,
         progress: bool | None = None,
         first_stage: FirstStage | None = None,
         correction: Correction | None = None,
         cov_type: CovType | None = None,
-        max_instruments: int | None = None,
+        max_instruments: Positive | None = None,
         **subclass_options: Any,
     ) -> PanelARResults:
         """Estimate the model. An option that the method does not use is an error.
@@ -166,15 +167,11 @@ class PanelAR(PanelModel):
         -------
         PanelARResults
         """
-        named = dict(locals())
-        given = {
-            name: value for name, value in named.items() if value is not None and name in OPTIONS
-        }
-        return cast(PanelARResults, super().fit(**given, **subclass_options))
+        return cast(PanelARResults, super().fit(**given_options(locals())))
 
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
         """Run the method that the options of `fit` ask for."""
-        settings, notes = Settings.resolve(sample, self.lags, options)
+        settings, notes = Settings.resolve(sample, self.lags, check_options(PanelAR.fit, options))
         estimate = _ESTIMATORS[settings.method](sample, settings)
         model = (
             settings.covariance_model(estimate.sample or sample) if estimate.covariance else None

@@ -5,7 +5,8 @@ from scipy.special import chdtrc
 
 from panelmue.data.sample import Sample
 from panelmue.distributions.exact import ExactLaw
-from panelmue.inference.intervals import BootstrapLaw, Inversion
+from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import BootstrapLaw
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.numerics.arrays import Array, same_values, shift, sum_squares
 from panelmue.numerics.covariance import FactorCovariance, FullCovariance
@@ -47,11 +48,11 @@ def dependence_left(estimate: AREstimate, test: PanelTestResult | None) -> list[
     ]
 
 
-def different_root(common: Inversion | None, rho: float, alpha: float) -> list[str]:
+def different_root(common: Interval | None, rho: float, alpha: float) -> list[str]:
     """A common component that does not share the estimated root."""
     if common is None:
         return []
-    lower, upper = common.interval(alpha)
+    lower, upper = common.bounds(alpha)
     if lower <= rho <= upper:
         return []
     return [

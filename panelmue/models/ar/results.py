@@ -1,15 +1,16 @@
 """Results of the pooled autoregression."""
 
-from collections.abc import Mapping
+from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_alpha
+from panelmue._options import Share, public
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.intervals import Inversion, NormalLaw
+from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import NormalLaw
 from panelmue.models.ar import notes
 from panelmue.models.ar.common_root import common_root
 from panelmue.models.ar.estimate import AREstimate
@@ -18,6 +19,7 @@ from panelmue.models.ar.unit_root import unit_root_test
 from panelmue.models.base import persistence
 from panelmue.models.base.bounds import COLUMNS
 from panelmue.models.base.dynamic import DynamicResults
+from panelmue.models.base.estimate import Estimate
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.least_squares import solve_moments
@@ -36,8 +38,7 @@ class PanelARResults(DynamicResults):
     @property
     def rho(self) -> float:
         """The autoregressive coefficient, or the sum of them."""
-        inversion = self._ar.inversion
-        return float(self._params[: self.lags].sum()) if inversion is None else inversion.estimate
+        return float(self._rho[0])
 
     @property
     def rho_uncorrected(self) -> float:
@@ -49,18 +50,18 @@ class PanelARResults(DynamicResults):
         """The pooled variance of the residuals."""
         return float((self._resid**2).sum() / self.df_resid)
 
-    def common_root(self, alpha: float = 0.05) -> pd.DataFrame:
+    @public
+    def common_root(self, alpha: Share = 0.05) -> pd.DataFrame:
         """The median-unbiased root of the strongest common factor, on its own.
 
         The model gives the common and the idiosyncratic parts one root, and GLS measures the
         idiosyncratic one. An interval that excludes `rho` says that the two differ.
         """
-        check_alpha(alpha)
         if (inversion := self._common_root) is None:
             raise PanelDataError(
                 "A common root needs several entities, several periods, one lag and no regressors."
             )
-        return pd.DataFrame([[inversion.estimate, *inversion.interval(alpha)]], ["common"], COLUMNS)
+        return pd.DataFrame([[inversion.estimate, *inversion.bounds(alpha)]], ["common"], COLUMNS)
 
     def test_unit_root(self) -> PanelTestResult:
         """Test rho = 1 against rho < 1, with the law behind this fit's interval.
@@ -71,7 +72,7 @@ class PanelARResults(DynamicResults):
         return unit_root_test(self._ar, self.sample, self.lags)
 
     def plot_impulse_response(
-        self, steps: int | None = None, alpha: float = 0.05, *, ax: "Axes | None" = None
+        self, steps: int | None = None, alpha: Share = 0.05, *, ax: "Axes | None" = None
     ) -> "Figure":
         """Plot the impulse response with its band, beside the uncorrected one.
 
@@ -86,9 +87,9 @@ class PanelARResults(DynamicResults):
         name = self.model.endog_names
         return plots.impulse_response_plot(response, plain, half_life, name, alpha, ax)
 
-    def plot_inversion(self, alpha: float = 0.05, *, ax: "Axes | None" = None) -> "Figure":
+    @public
+    def plot_inversion(self, alpha: Share = 0.05, *, ax: "Axes | None" = None) -> "Figure":
         """Plot the median and quantile curves, and how they turn the statistic into rho."""
-        check_alpha(alpha)
         if (inversion := self._ar.inversion) is None:
             raise ValueError(f"{self.method} inverts no distribution; 'pfgmu' and 'mue' do.")
         centre = "Mean" if isinstance(inversion.law, NormalLaw) else "Median"
@@ -98,15 +99,13 @@ class PanelARResults(DynamicResults):
     def _ar(self) -> AREstimate:
         """The estimate; one from a user's subclass has none of the extras."""
         estimate = self._estimate
-        return estimate if isinstance(estimate, AREstimate) else AREstimate(**vars(estimate))
-
-    @property
-    def _inversions(self) -> Mapping[tuple[int, ...], Inversion]:
-        return {} if self._ar.inversion is None else {tuple(range(self.lags)): self._ar.inversion}
-
-    @property
-    def _rho(self) -> Array:
-        return np.array([self.rho])
+        return (
+            estimate
+            if isinstance(estimate, AREstimate)
+            else AREstimate(
+                **{each.name: getattr(estimate, each.name) for each in fields(Estimate)}
+            )
+        )
 
     @property
     def _sigma2(self) -> Array:
@@ -129,7 +128,7 @@ class PanelARResults(DynamicResults):
         ] @ fit.params, fit.rss.item() / self.df_resid
 
     @cached_property
-    def _common_root(self) -> Inversion | None:
+    def _common_root(self) -> Interval | None:
         if len(self._names) > 1:
             return None
         return common_root(self.sample, self._resid, self._ar.covariance)

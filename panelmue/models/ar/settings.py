@@ -1,20 +1,23 @@
 """The options of `PanelAR.fit`: their defaults, and which method takes which."""
 
-from dataclasses import dataclass, fields
-from typing import Any, Literal, get_args
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_keywords
+from panelmue._options import check_used
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.nulls import BOOTSTRAP_REPS
-from panelmue.models.base.error_covariance import ROWS_FOR_COVARIANCE, covariance_model
-from panelmue.models.base.fit_options import COVARIANCE, Resampling, check_shared
+from panelmue.inference.options import DRAWING, Drawing, beside_bootstrap
+from panelmue.models.base.error_covariance import (
+    COVARIANCE,
+    ROWS_FOR_COVARIANCE,
+    check_factor_options,
+    covariance_model,
+)
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import CovType
-from panelmue.numerics.replications import RandomSource, Replications, entropy_of
 
 Method = Literal["pfgmu", "pemu", "pfgls", "pols", "mue", "fgmue", "cce_mue", "hk", "fd_iv", "gmm"]
 Inference = Literal["exact", "bootstrap"]
@@ -23,10 +26,9 @@ Correction = Literal["moment", "paper"]
 
 
 _ITERATION = ("iterate", "maxiter", "tol")
-_BOOTSTRAP = tuple(Resampling.__annotations__)
 _TAKES: dict[str, tuple[str, ...]] = {
-    "pfgmu": (*COVARIANCE, *_ITERATION, "inference", *_BOOTSTRAP),
-    "pemu": (*COVARIANCE, "inference", *_BOOTSTRAP),
+    "pfgmu": (*COVARIANCE, *_ITERATION, "inference", *DRAWING),
+    "pemu": (*COVARIANCE, "inference", *DRAWING),
     "pfgls": (*COVARIANCE, *_ITERATION),
     "pols": ("cov_type",),
     "mue": ("cov_type", "correction"),
@@ -37,16 +39,10 @@ _TAKES: dict[str, tuple[str, ...]] = {
     "gmm": ("cov_type", "max_instruments"),
 }
 _SEVERAL_LAGS = ("pfgmu", "pemu", "pfgls", "pols")
-_CHOICES = {
-    "inference": Inference,
-    "first_stage": FirstStage,
-    "correction": Correction,
-    "cov_type": CovType,
-}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(Drawing):
     """Checked options, with the defaults filled in."""
 
     method: Method
@@ -58,10 +54,6 @@ class Settings:
     maxiter: int = 200
     tol: float = 1e-9
     inference: Inference = "exact"
-    reps: int = BOOTSTRAP_REPS
-    rng: RandomSource = None
-    n_jobs: int = 1
-    progress: bool = False
     first_stage: FirstStage = "mue_time_effects"
     correction: Correction = "moment"
     cov_type: CovType | None = None
@@ -72,13 +64,13 @@ class Settings:
         cls, sample: Sample, lags: int, given: dict[str, Any]
     ) -> tuple["Settings", list[str]]:
         """Settings for this sample, and a note if the usual default method does not fit it."""
-        check_keywords("PanelAR.fit", given, OPTIONS)
+
         options = dict(given)
         method = options.pop("method", None)
         notes: list[str] = []
         if method is None:
             method, notes = _default_method(sample, lags, options)
-        check_choice("method", method, get_args(Method))
+
         _check_options(method, lags, options)
         if lags > 1 and method not in _SEVERAL_LAGS:
             raise ValueError(
@@ -95,10 +87,6 @@ class Settings:
         """The model of the errors."""
         return covariance_model(sample, self.error_cov, self.n_factors, self.factor_method)
 
-    def replications(self) -> Replications:
-        """The bootstrap's draws."""
-        return Replications(self.reps, entropy_of(self.rng), self.n_jobs, self.progress)
-
     def standard_errors(self, sample: Sample, default: CovType) -> CovType:
         """The kind of standard error, which must suit the number of entities."""
         cov_type = self.cov_type or default
@@ -107,9 +95,6 @@ class Settings:
                 raise PanelDataError("cov_type='cluster' needs more entities than there are.")
             return "nonrobust"
         return cov_type
-
-
-OPTIONS = [field.name for field in fields(Settings) if field.name != "lags"]
 
 
 def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple[Method, list[str]]:
@@ -125,11 +110,9 @@ def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple
 
 
 def _check_options(method: str, lags: int, options: dict[str, Any]) -> None:
-    check_shared(method, options, _TAKES[method])
-    check_count("max_instruments", options.get("max_instruments", 1), 1)
-    for name, value in options.items():
-        if name in _CHOICES:
-            check_choice(name, value, get_args(_CHOICES[name]))
+    check_used(method, beside_bootstrap(options), _TAKES[method])
+    check_factor_options(options)
+    for name in options:
         simulated = (name == "reps" and lags == 1) or (method == "pemu" and name in COVARIANCE)
         if simulated and options.get("inference") != "bootstrap":
             raise ValueError(f"With method={method!r}, {name} needs inference='bootstrap'.")

@@ -4,7 +4,8 @@ from scipy.special import ndtr, ndtri
 
 from panelmue.data.sample import Sample
 from panelmue.distributions.exact import ExactLaw
-from panelmue.inference.intervals import BootstrapLaw, Inversion, NormalLaw
+from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import BootstrapLaw, NormalLaw
 from panelmue.models.ar import mean_unbiased, median_unbiased
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.settings import Settings
@@ -49,7 +50,7 @@ def _corrected(sample: Sample, lags: int, weighted: bool) -> AREstimate:
     )
 
 
-def _normal_pvalue(inversion: Inversion) -> float:
+def _normal_pvalue(inversion: Interval) -> float:
     """The large-N approximation: a normal law with the fit's own centre and spread."""
     low, centre, high = (inversion.law.curve(p)(1.0) for p in (0.025, 0.5, 0.975))
     return float(ndtr((inversion.statistic - centre) / (high - low) * 2 * ndtri(0.975)))

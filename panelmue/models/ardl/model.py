@@ -4,26 +4,43 @@ import copy
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
-from typing import Any, Literal, Self, cast, get_args
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_keywords, lists_options
+from panelmue._docs import documented
+from panelmue._options import (
+    Count,
+    Positive,
+    Share,
+    check_count,
+    check_keywords,
+    check_options,
+    check_used,
+    given_options,
+    public,
+)
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
-from panelmue.inference.options import one_criterion, order_range
+from panelmue.inference.options import ModelInference, beside_bootstrap
 from panelmue.models.ardl.estimators import ARDLEquations
 from panelmue.models.ardl.results import ARDLEstimate, PanelARDLResults
 from panelmue.models.ardl.terms import Terms
-from panelmue.models.base.fit_options import check_shared
 from panelmue.models.base.model import PanelModel
 from panelmue.models.regression.averages import Averages
 from panelmue.models.regression.entity_regressions import EntityRegressions, own_terms
-from panelmue.numerics.adf import MIN_DOF, default_max_lags
 from panelmue.numerics.arrays import N_TERMS, Array, Trend, shift
-from panelmue.numerics.nested import Information, Nested
+from panelmue.numerics.lag_choice import (
+    MIN_DOF,
+    Information,
+    default_max_lags,
+    one_criterion,
+    order_range,
+)
+from panelmue.numerics.nested import Nested
+from panelmue.numerics.replications import RandomSource, Workers
 from panelmue.numerics.sur import entity_resid
 
 Method = Literal["pmg", "mg", "dfe", "cs_ardl", "cs_dl"]
@@ -38,6 +55,7 @@ _METHODS = {
 }
 
 
+@public
 class PanelARDL(PanelModel):
     """An autoregressive distributed lag, written as a long run and the adjustment towards it.
 
@@ -61,17 +79,16 @@ class PanelARDL(PanelModel):
 
     results_class = PanelARDLResults
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
         exog: Any = None,
         *,
-        lags: int | Information = 1,
-        order: int | Mapping[str, int] | Information = 1,
+        lags: Positive | Information = 1,
+        order: Count | Mapping[str, int] | Information = 1,
         trend: Trend = "c",
-        max_lags: int | None = None,
-        max_order: int | None = None,
+        max_lags: Positive | None = None,
+        max_order: Count | None = None,
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
@@ -85,12 +102,11 @@ class PanelARDL(PanelModel):
         most = max(int(min(room, int(default_max_lags(self._length)))), 1)
         if isinstance(order, Mapping):
             check_keywords("order", order, self.exog_names)
-            own = [
-                order_range(f"order[{k!r}]", order.get(k, 1), None, most) for k in self.exog_names
-            ]
             if max_order is not None or any(isinstance(each, str) for each in order.values()):
                 raise ValueError("An order for each regressor must be a number, not a criterion.")
-            orders = [[each[0] for each in own]]
+            for name, own in order.items():
+                check_count(f"order[{name!r}]", own)
+            orders = [[order.get(name, 1) for name in self.exog_names]]
         else:
             orders = [[q] * size for q in order_range("order", order, max_order, most)]
         own_lags = order_range("lags", lags, max_lags, most, 1)
@@ -103,7 +119,23 @@ class PanelARDL(PanelModel):
         """Labels of the long-run coefficients."""
         return list(self._panel.names[1:])
 
-    def fit(self, method: Method | None = None, **options: Any) -> PanelARDLResults:
+    @documented
+    def fit(  # type: ignore[override]
+        self,
+        method: Method | None = None,
+        *,
+        start: Any = None,
+        tol: Share | None = None,
+        maxiter: Positive | None = None,
+        csa_lags: Count | None = None,
+        dl_order: Count | None = None,
+        inference: ModelInference | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> PanelARDLResults:
         """Choose the lags, and estimate.
 
         Parameters
@@ -118,20 +150,18 @@ class PanelARDL(PanelModel):
         dl_order : int
             For "cs_dl": the changes of each regressor; by default T^(1/3), or a larger `order`.
         """
-        given = {} if method is None else {"method": method}
-        settled = self._settled(method, options.get("dl_order"))
-        return cast(PanelARDLResults, PanelModel.fit(settled, **given, **options))
+        options = given_options(locals())
+        check_options(PanelARDL.fit, {"dl_order": dl_order})
+        return cast(PanelARDLResults, PanelModel.fit(self._settled(method, dl_order), **options))
 
+    @public
     def estimate(self, sample: Sample, method: Method = "pmg", **options: Any) -> ARDLEstimate:
         """Fit the regressions that `sample` holds, whose dependent variable is the level of y."""
-        check_choice("method", method, get_args(Method))
-        known = dict.fromkeys(name for _, own in _METHODS.values() for name in own)
-        check_keywords(f"{type(self).__name__}.fit", options, ("method", *known))
-        options = {name: value for name, value in options.items() if value is not None}
-        check_shared(method, options, _METHODS[method][1])
+        options = check_options(PanelARDL.fit, options)
+        check_used(method, beside_bootstrap(options), _METHODS[method][1])
         facts: dict[str, object] = {"Lag choice": self._criterion} if self._criterion else {}
         if method.startswith("cs_"):
-            check_count("csa_lags", csa_lags := options.get("csa_lags", self._cube_root))
+            csa_lags = options.get("csa_lags", self._cube_root)
             own = EntityRegressions.build(
                 sample, self._averages(csa_lags), "cross-section averages"
             )
@@ -184,7 +214,6 @@ class PanelARDL(PanelModel):
         if method == "cs_dl":
             orders = np.maximum(self._candidates[0], self._cube_root)
             if dl_order is not None:
-                check_count("dl_order", dl_order)
                 orders[:] = dl_order
             orders[0], model._criterion = 0, None
             model._terms = Terms(orders[None])

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_alpha, check_flag, lists_options
+from panelmue._options import Share, public
+from panelmue.inference.intervals import Interval
 from panelmue.models.ardl.estimators import ARDLFit
 from panelmue.models.ardl.hausman import hausman_test
 from panelmue.models.base import persistence
@@ -71,17 +72,18 @@ class PanelARDLResults(PanelResults):
         orders = np.broadcast_to(self.model._terms.orders, (len(kept), len(names)))
         return pd.DataFrame(orders[kept], self.sample.entities, names)
 
-    def half_life(self, alpha: float = 0.05) -> pd.DataFrame:
+    @public
+    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
         """A deviation's half-life at the mean coefficients, whose bias is of order 1 / T."""
-        check_alpha(alpha)
         if not self._dynamic:
             raise ValueError("CS-DL has no lags of y, and so no half-life.")
         fit, at = self._estimate.fit, np.arange(-1, self.model.lags - 1)
         theta, cov = fit.slopes.mean(axis=0)[at] + (at < 0), fit.slopes_cov[np.ix_(at, at)]
-        life = persistence.normal_half_life(theta, cov, self._critical(alpha), alpha)
+        rho = Interval.normal(theta[0], np.sqrt(cov[0, 0]), self._df).bounds(alpha)
+        life = persistence.half_life_bounds(theta, cov, rho, alpha)
         return pd.DataFrame([life], [self.model.endog_names], COLUMNS)
 
-    @lists_options
+    @public
     def hausman(self, other: "PanelARDLResults", *, robust: bool = True) -> PanelTestResult:
         """Hausman's test that this fit and another, which pools more or less, share their limit.
 
@@ -89,7 +91,6 @@ class PanelARDLResults(PanelResults):
         Otherwise it is the difference of their variances, as in other programs; that form rejects
         too often, and need not be positive.
         """
-        check_flag("robust", robust)
         if not isinstance(other, PanelARDLResults):
             raise TypeError(f"other must be a fitted PanelARDL; got {type(other).__name__}.")
         same = self._names == other._names and self.model.endog_names == other.model.endog_names
@@ -149,9 +150,14 @@ class PanelARDLResults(PanelResults):
         return super()._settings() | lags | {"Log-likelihood": f"{self.llf:.3f}"}
 
     def _blocks(self, alpha: float) -> list[Block]:
-        (long_run,), half = super()._blocks(alpha), self._critical(alpha)
+        (long_run,) = super()._blocks(alpha)
         rows = [
-            (str(name), *map(number, (value, error, value - half * error, value + half * error)))
+            (
+                str(name),
+                *map(
+                    number, (value, error, *Interval.normal(value, error, self._df).bounds(alpha))
+                ),
+            )
             for name, (value, error) in self.short_run.iterrows()
         ]
         if self._dynamic:

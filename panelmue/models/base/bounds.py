@@ -1,13 +1,13 @@
 """Tables of estimates with their lower and upper bounds."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from panelmue._options import check_alpha, check_keywords
-from panelmue.models.base.fit_options import Resampling, replications_from
+from panelmue.inference.intervals import Interval
+from panelmue.inference.options import Drawing, Resampling
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.replications import Task
 
@@ -30,16 +30,20 @@ def with_bands(
     estimate: Array, index: pd.Index, task: Task, cells: int, alpha: float, options: Resampling
 ) -> pd.DataFrame:
     """An estimate beside the percentiles of its bootstrap draws, unless ``reps`` is zero."""
-    check_alpha(alpha)
-    check_keywords("The bootstrap", options, Resampling.__annotations__)
-    if (reps := options.get("reps", _BAND_REPS)) == 0:
+    if options.get("reps") == 0:
         return pd.DataFrame({"estimate": estimate.ravel()}, index)
-    draws = replications_from(options, reps).run(task, cells)
-    bounds = np.quantile(draws.reshape(reps, -1), [alpha / 2, 1 - alpha / 2], 0, method="weibull")
-    return pd.DataFrame(np.column_stack([estimate.ravel(), *bounds]), index, COLUMNS)
+    draws = Drawing(**options).replications(_BAND_REPS).run(task, cells)
+    return bounded(
+        Interval.percentile(estimate.ravel(), draws.reshape(len(draws), -1)), index, alpha
+    )
 
 
 def with_intervals(path: Array, variance: Array, index: pd.Index, alpha: float) -> pd.DataFrame:
     """Forecasts with their normal prediction intervals."""
-    path, half = path.ravel(), ndtri(1 - alpha / 2) * np.sqrt(variance.ravel())
-    return pd.DataFrame(np.column_stack([path, path - half, path + half]), index, COLUMNS)
+    return bounded(Interval.normal(path.ravel(), np.sqrt(variance.ravel())), index, alpha)
+
+
+def bounded(interval: Interval, index: Any, alpha: float) -> pd.DataFrame:
+    """Estimates beside their bounds."""
+    values = np.column_stack([interval.estimate, *interval.bounds(alpha)])
+    return pd.DataFrame(values, index, COLUMNS)

@@ -1,6 +1,6 @@
 """What every fitted model has: coefficients, their tests, and a summary."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtr, stdtrit
 
-from panelmue._options import check_alpha
+from panelmue._options import Share
 from panelmue.data.selection import Selection
 from panelmue.exceptions import ConvergenceWarning, PanelDataError, warn
-from panelmue.inference.intervals import Invertible
+from panelmue.inference.coefficients import Percentiles, Resampled, Source
+from panelmue.inference.intervals import Interval
 from panelmue.numerics.arrays import Array
 from panelmue.report.outcomes import PanelTestResult, dropped_note
 from panelmue.report.printing import Printable, summarize
@@ -31,6 +31,7 @@ class BaseResults(Printable):
 
     _names: list[str]
     _params: Array
+    _source: Source | None = None
 
     def __init__(
         self,
@@ -65,16 +66,13 @@ class BaseResults(Printable):
     @property
     def pvalues(self) -> pd.Series:
         """Two-sided p-values for a coefficient of zero, in agreement with `conf_int`."""
-        values = 2 * stdtr(self._df, -np.abs(self.tvalues.to_numpy()))
-        for position, inversion in self._inverted_params.items():
-            values[position] = inversion.pvalue(0.0)
-        return pd.Series(values, self._names)
+        return pd.Series([each.pvalue(0.0) for each in self._intervals], self._names)
 
     def cov_params(self) -> pd.DataFrame:
         """Covariance of the coefficients."""
         return pd.DataFrame(self._cov, self._names, self._names, copy=True)
 
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+    def conf_int(self, alpha: Share = 0.05) -> pd.DataFrame:
         """Intervals of level 1 - `alpha`, with the lower bound in column 0 and the upper in 1."""
         return pd.DataFrame(self._bounds(alpha), self._names)
 
@@ -90,31 +88,40 @@ class BaseResults(Printable):
         """The CD test of the residuals."""
         raise NotImplementedError
 
-    def summary(self, alpha: float = 0.05) -> "Summary":
+    def summary(self, alpha: Share = 0.05) -> "Summary":
         """The method, the sample, the estimates and the residual CD test, as tables."""
         title = f"{type(self.model).__name__} Results"
         blocks = [facts_block(title, self._facts()), *self._blocks(alpha)]
         return summarize(blocks, self._notes(alpha))
 
-    @property
-    def _inversions(self) -> Mapping[tuple[int, ...], Invertible]:
-        """The sums of coefficients whose intervals come from inverting a law, by positions."""
-        return {}
+    def _interval(self, at: Iterable[int], weights: Array | None = None) -> Interval:
+        """Inference on the sum of the coefficients at these positions, weighted if so asked."""
+        at = tuple(at)
+        weights = np.ones(len(at)) if weights is None else weights
+        if self._source and (interval := self._source.interval(at, weights)):
+            return interval
+        error = np.sqrt(weights @ self._cov_among(at) @ weights)
+        return Interval.normal(self._params[[*at]] @ weights, error, self._df)
 
-    @property
-    def _inverted_params(self) -> dict[int, Invertible]:
-        return {key[0]: inversion for key, inversion in self._inversions.items() if len(key) == 1}
+    def _combination(self, weights: Array) -> Interval:
+        """The same, given a weight for every coefficient."""
+        at = np.flatnonzero(weights)
+        return self._interval(at.tolist(), weights[at])
+
+    def _cov_among(self, at: tuple[int, ...]) -> Array:
+        return self._errors[[*at], None] ** 2 if len(at) == 1 else self._cov[np.ix_(at, at)]
+
+    @cached_property
+    def _intervals(self) -> list[Interval]:
+        return [self._interval([k]) for k in range(len(self._names))]
 
     @cached_property
     def _cov(self) -> Array:
         raise NotImplementedError
 
-    @property
+    @cached_property
     def _errors(self) -> Array:
         return np.sqrt(np.diag(self._cov))
-
-    def _critical(self, alpha: float) -> float:
-        return float(stdtrit(self._df, 1 - alpha / 2))
 
     @cached_property
     def _dependence(self) -> PanelTestResult | None:
@@ -125,21 +132,14 @@ class BaseResults(Printable):
             return None
 
     def _bounds(self, alpha: float) -> Array:
-        check_alpha(alpha)
-        bounds = np.empty((len(self._names), 2))
-        if len(self._inverted_params) < len(bounds):
-            half = self._critical(alpha) * self._errors
-            bounds = np.column_stack([self._params - half, self._params + half])
-        for position, inversion in self._inverted_params.items():
-            bounds[position] = inversion.interval(alpha)
-        return bounds
+        return np.array([each.bounds(alpha) for each in self._intervals])
 
     def _restrictions(self, hypothesis: Any) -> "Restrictions":
         from panelmue.models.base.contrasts import Restrictions
 
         matrix, values = Restrictions.parse(hypothesis, self._names)
         df = self._df if self.use_t else None
-        return Restrictions(matrix, values, self._params, self._cov, df, self._inversions)
+        return Restrictions(matrix, values, self._params, self._cov, df, self._combination)
 
     def _label(self, names: list[str]) -> None:
         """Name the coefficients; statsmodels' tables look for those names on the model."""
@@ -151,6 +151,10 @@ class BaseResults(Printable):
         self._selection.announce()
         if not self.converged:
             warn(f"The iteration for {self.method} did not converge.", ConvergenceWarning)
+
+    def _inference_facts(self) -> dict[str, object]:
+        drawn = isinstance(self._source, Resampled | Percentiles)
+        return self._source.settings() if drawn else {}  # type: ignore[union-attr]
 
     def _settings(self) -> dict[str, object]:
         """The model's own lines in the head of the summary."""
@@ -166,7 +170,7 @@ class BaseResults(Printable):
         return [
             ("Dep. variable", names) if isinstance(names, str) else ("Variables", len(names)),
             ("Method", self.method),
-            *self._settings().items(),
+            *(self._settings() | self._inference_facts()).items(),
             ("Observations", self.nobs),
             ("Entities", self.n_entities),
             ("Periods", f"{calendar.name(window.start)} to {calendar.name(window.stop - 1)}"),

@@ -1,6 +1,6 @@
 """Tests of linear restrictions, returned as statsmodels' own result class."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import patsy
 from statsmodels.stats.contrast import ContrastResults
 
-from panelmue.inference.intervals import Invertible
+from panelmue.inference.intervals import Interval
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.least_squares import dependent_columns, scaled_inverse
 
@@ -22,7 +22,7 @@ class Restrictions:
     params: Array
     cov: Array
     df: float | None
-    inversions: Mapping[tuple[int, ...], Invertible]
+    interval: Callable[[Array], Interval]
 
     @staticmethod
     def parse(hypothesis: Any, names: list[str]) -> tuple[Array, Array]:
@@ -34,15 +34,6 @@ class Restrictions:
                 f"The hypothesis cannot be read; the coefficients are {', '.join(names)}. {error}"
             ) from None
         return constraint.coefs, constraint.constants.ravel()
-
-    def inverted(self) -> dict[int, tuple[Invertible, float]]:
-        """The rows that restrict an inverted sum of coefficients alone, with its multiplier."""
-        found = {}
-        for row, weights in enumerate(self.matrix):
-            used = np.flatnonzero(weights)
-            if (key := tuple(used.tolist())) in self.inversions and not np.ptp(weights[used]):
-                found[row] = self.inversions[key], float(weights[used[0]])
-        return found
 
     def t_test(self) -> ContrastResults:
         """Each restriction on its own."""
@@ -76,7 +67,7 @@ class Restrictions:
 
 
 class _TTest(ContrastResults):
-    """statsmodels' t test, in agreement with intervals that come from inverting a law."""
+    """statsmodels' t test, in agreement with the fit's own intervals."""
 
     pvalue: Array
 
@@ -89,14 +80,9 @@ class _TTest(ContrastResults):
             super().__init__(effect=effect, sd=sd, statistic=t, distribution="norm")
         else:
             super().__init__(effect=effect, sd=sd, t=t, df_denom=restrictions.df)
-        self._inverted = restrictions.inverted()
-        pvalues = np.array(self.pvalue, ndmin=1)
-        for row, (inversion, weight) in self._inverted.items():
-            pvalues[row] = inversion.pvalue(restrictions.values[row] / weight)
-        self.pvalue = np.squeeze(pvalues)
+        self._intervals = list(map(restrictions.interval, matrix))
+        pairs = zip(self._intervals, restrictions.values, strict=True)
+        self.pvalue = np.squeeze([interval.pvalue(value) for interval, value in pairs])
 
     def conf_int(self, alpha: float = 0.05) -> Array:
-        bounds = super().conf_int(alpha)
-        for row, (inversion, weight) in self._inverted.items():
-            bounds[row] = np.sort(weight * np.array(inversion.interval(alpha)))
-        return bounds
+        return np.array([each.bounds(alpha) for each in self._intervals])

@@ -1,14 +1,16 @@
 """What the results of the autoregressive models share."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any, Literal, get_args
+from functools import cached_property, partial
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_alpha, check_choice, check_count, check_flag, lists_options
+from panelmue._options import Count, Positive, Share, public
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.coefficients import Roots
+from panelmue.inference.intervals import Interval
 from panelmue.models.base import persistence
 from panelmue.models.base.bounds import COLUMNS, with_intervals
 from panelmue.models.base.forecast import Forecaster, horizon
@@ -18,7 +20,7 @@ from panelmue.models.base.results import PanelResults
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.covariance import CovarianceModel
-from panelmue.numerics.replications import RandomSource, Replications, entropy_of
+from panelmue.numerics.replications import RandomSource, Replications, Workers, entropy_of
 from panelmue.report.outcomes import PanelTestResult
 
 
@@ -28,6 +30,9 @@ class DynamicResults(PanelResults):
     Each measure is a DataFrame with the columns ``estimate``, ``lower`` and ``upper``: one row for
     a pooled model, and otherwise one for each entity. A unit root gives ``inf``.
     """
+
+    #: Whether the measures have a row for each entity.
+    _by_entity: ClassVar[bool] = False
 
     @property
     def lags(self) -> int:
@@ -40,35 +45,36 @@ class DynamicResults(PanelResults):
             raise ValueError(f"{self.method} estimates no error covariance; the GLS methods do.")
         return pd.DataFrame(covariance.matrix()[0], *[self.sample.entities] * 2, copy=True)
 
-    def half_life(self, alpha: float = 0.05) -> pd.DataFrame:
+    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
         """Periods until the response first falls to one half; log(0.5) / log(rho) for one lag."""
         return self._by_row(lambda each: each.measure(persistence.half_life), alpha)
 
-    def cumulative_response(self, alpha: float = 0.05) -> pd.DataFrame:
+    def cumulative_response(self, alpha: Share = 0.05) -> pd.DataFrame:
         """The sum of the impulse response, 1 / (1 - rho)."""
         return self._by_row(lambda each: persistence.cumulative_response(each.rho), alpha)
 
-    def long_run_variance(self, alpha: float = 0.05, normalize: bool = False) -> pd.DataFrame:
+    @public
+    def long_run_variance(self, alpha: Share = 0.05, normalize: bool = False) -> pd.DataFrame:
         """sigma2 / (1 - rho)^2; with `normalize`, for errors of unit variance."""
-        check_flag("normalize", normalize)
         return self.cumulative_response(alpha) ** 2 * (1 if normalize else self._sigma2[:, None])
 
-    def impulse_response(self, steps: int, alpha: float = 0.05) -> pd.DataFrame:
+    @public
+    def impulse_response(self, steps: Count, alpha: Share = 0.05) -> pd.DataFrame:
         """The response to a unit shock, from its own period to `steps` periods after.
 
         The index is the step, or (entity, step) if each entity has its own dynamics.
         """
-        check_count("steps", steps)
         function, index = (
             partial(persistence.responses, steps=steps),
             pd.RangeIndex(steps + 1, name="step"),
         )
         values = np.concatenate([each.measure(function) for each in self._checked_dynamics(alpha)])
-        if self._slopes.ndim > 1:
+        if self._by_entity:
             index = pd.MultiIndex.from_product([self.sample.entities, index])
         return pd.DataFrame(values, index, COLUMNS)
 
-    def forecast(self, steps: int, alpha: float = 0.05, *, data: Any = None) -> pd.DataFrame:
+    @public
+    def forecast(self, steps: Positive, alpha: Share = 0.05, *, data: Any = None) -> pd.DataFrame:
         """Forecast each entity `steps` periods past its own last observation.
 
         Parameters
@@ -87,10 +93,8 @@ class DynamicResults(PanelResults):
             allow for future shocks and for the error in every coefficient. Future time effects
             are set to their mean and count as shocks.
         """
-        check_count("steps", steps, 1)
-        check_alpha(alpha)
         sample, periods, size = self.sample, horizon(self.sample, steps), len(self.sample.names)
-        params = np.broadcast_to(self._slopes, (self.n_entities, size))
+        params = np.broadcast_to(self._row_params, (self.n_entities, size))
         cov = np.broadcast_to(self._row_cov, (self.n_entities, size, size))
         forecaster = Forecaster.build(
             sample, self.lags, self._rho, self._future_regressors(data, steps)
@@ -102,7 +106,7 @@ class DynamicResults(PanelResults):
         index, variance = pd.MultiIndex.from_arrays(labels), forecaster.variance(params, cov)
         return with_intervals(forecaster.path(params), variance, index, alpha)
 
-    @lists_options
+    @public
     def test_homogeneity(  # type: ignore[override]
         self,
         method: HomogeneityTest | None = None,
@@ -110,7 +114,7 @@ class DynamicResults(PanelResults):
         inference: Literal["bootstrap", "asymptotic"] = "bootstrap",
         reps: int = 999,
         rng: RandomSource = None,
-        n_jobs: int = 1,
+        n_jobs: Workers = 1,
         progress: bool = False,
     ) -> PanelTestResult:
         """Test that the entities share their coefficients (Phillips and Sul 2003, section 4).
@@ -126,8 +130,6 @@ class DynamicResults(PanelResults):
         reps, rng, n_jobs, progress
             The bootstrap's draws, their source, workers, and a progress bar.
         """
-        check_choice("method", method, (None, *get_args(HomogeneityTest)))
-        check_choice("inference", inference, ("bootstrap", "asymptotic"))
         replications = Replications(reps, entropy_of(rng), n_jobs, progress)
         return homogeneity_test(
             self.sample,
@@ -137,10 +139,12 @@ class DynamicResults(PanelResults):
             replications if inference == "bootstrap" else None,
         )
 
-    @property
+    @cached_property
     def _rho(self) -> Array:
         """The sum of the autoregressive coefficients, for each row of the measures."""
-        raise NotImplementedError
+        if isinstance(self._source, Roots):
+            return np.array([each.estimate for each in self._source.sums.values()])
+        return self._row_params[:, : self.lags].sum(axis=1)
 
     @property
     def _sigma2(self) -> Array:
@@ -157,26 +161,32 @@ class DynamicResults(PanelResults):
         """How the fit estimated the errors' covariance, if it did."""
         return getattr(self._estimate, "error_model", None)
 
+    @property
+    def _row_params(self) -> Array:
+        """The coefficients (rows, K) of each row."""
+        return self._params.reshape(-1, len(self.sample.names))
+
+    @cached_property
+    def _roots(self) -> list[Interval]:
+        """Inference on each row's rho."""
+        firsts = range(0, len(self._names), len(self.sample.names))
+        return [self._interval(range(first, first + self.lags)) for first in firsts]
+
     def _rho_intervals(self, alpha: float) -> list[tuple[float, float]]:
-        if self._inversions:
-            return [inversion.interval(alpha) for inversion in self._inversions.values()]
-        spread = np.sqrt(self._row_cov[:, : self.lags, : self.lags].sum(axis=(1, 2)))
-        half = self._critical(alpha) * spread
-        return list(zip(self._rho - half, self._rho + half, strict=True))
+        return [each.bounds(alpha) for each in self._roots]
 
     def _checked_dynamics(self, alpha: float) -> list[Dynamics]:
-        check_alpha(alpha)
         if not (lags := self.lags):
             raise ValueError("The model has no lags, so it has no persistence to measure.")
         form = sum_form(lags, lags)
-        thetas = np.atleast_2d(self._slopes)[:, :lags] @ form.T
+        thetas = self._row_params[:, :lags] @ form.T
         thetas[:, 0] = self._rho
         covs = form @ self._row_cov[:, :lags, :lags] @ form.T if lags > 1 else [None] * len(thetas)
         rows = zip(thetas, self._rho_intervals(alpha), covs, strict=True)
         return [Dynamics(theta, interval, alpha, cov) for theta, interval, cov in rows]
 
     def _by_row(self, measure: Callable[[Dynamics], Array], alpha: float) -> pd.DataFrame:
-        index = self.sample.entities if self._slopes.ndim > 1 else [self.model.endog_names]
+        index = self.sample.entities if self._by_entity else [self.model.endog_names]
         return pd.DataFrame(
             [measure(each) for each in self._checked_dynamics(alpha)], index, COLUMNS
         )

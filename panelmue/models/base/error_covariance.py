@@ -1,5 +1,8 @@
 """What a sample needs before its errors' cross-section covariance can be estimated."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from panelmue.data.sample import Sample
@@ -9,6 +12,8 @@ from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import dependent_columns
 
+#: The options of `fit` that describe the covariance.
+COVARIANCE = ("error_cov", "n_factors", "factor_method")
 #: A default method estimates a covariance only if the typical entity has this many rows.
 ROWS_FOR_COVARIANCE = 15
 # A GLS weight is the inverse of a variance estimate, and has finite variance only with more
@@ -71,3 +76,10 @@ def describe_covariance(model: CovarianceModel) -> dict[str, object]:
         return {"Error covariance": "sample" if model.kind == "sample" else "diagonal"}
     plural = "s" * (model.rank > 1)
     return {"Error covariance": f"{model.rank} factor{plural} ({model.method})"}
+
+
+def check_factor_options(options: Mapping[str, Any], default: ErrorCov = "factor") -> None:
+    """Refuse an option of the factor covariance beside another kind."""
+    kind = options.get("error_cov", default)
+    if kind != "factor" and (extra := [name for name in COVARIANCE[1:] if name in options]):
+        raise ValueError(f"{extra[0]} needs error_cov='factor'; got error_cov={kind!r}.")

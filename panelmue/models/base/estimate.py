@@ -1,11 +1,15 @@
 """What an estimator hands to its results class."""
 
-from collections.abc import Callable, Mapping, Sequence
+import operator
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from panelmue.data.sample import Sample
+from panelmue.inference.coefficients import Source
+from panelmue.inference.deferred import Deferred
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -16,8 +20,12 @@ class Estimate:
     ----------
     params : (K,) array
         Coefficients, in the order of ``sample.names``.
-    cov : (K, K) array, or a function of no arguments that returns one
-        Their covariance.
+    cov : (K, K) array, optional
+        Their covariance, or a function of no arguments that returns it when it is first needed.
+        It may be left out if there are `draws`, or under ``fit(inference="bootstrap")``.
+    draws : (reps, K) array, optional
+        Your own draws of the coefficients, or a function that returns them. Every interval and
+        p-value then comes from their percentiles.
     method : str, optional
         A name for the summary. The default is the model's class name.
     df : float, optional
@@ -34,10 +42,14 @@ class Estimate:
         Further facts for the head of the summary.
     notes : sequence of str
         Notes for its foot.
+    intervals : optional
+        Where a built-in estimator keeps its intervals. They are dropped if ``dataclasses.replace``
+        changes `params`, `cov` or `draws`, which they would no longer describe.
     """
 
     params: ArrayLike
-    cov: ArrayLike | Callable[[], ArrayLike]
+    cov: Any = None
+    draws: Any = None
     method: str | None = None
     df: float | None = None
     entity_params: ArrayLike | None = None
@@ -46,3 +58,15 @@ class Estimate:
     sample: Sample | None = None
     settings: Mapping[str, object] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    intervals: Source | None = None
+    _described: tuple[Any, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("cov", "draws"):
+            if callable(value := getattr(self, name)) and not isinstance(value, Deferred):
+                object.__setattr__(self, name, Deferred(value))
+        now = (self.intervals, self.params, self.cov, self.draws)
+        kept = list(map(operator.is_, self._described, now))
+        if kept and kept[0] and not all(kept):
+            object.__setattr__(self, "intervals", None)
+        object.__setattr__(self, "_described", now)

@@ -1,13 +1,17 @@
 """Simulating panels from a fitted autoregression."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from panelmue.inference.sampler import Sampler
+from panelmue.inference.shocks import Gaussian
 from panelmue.numerics.arrays import Array, Integers, sum_squares
-from panelmue.numerics.autoregression import paths, stack_lags
+from panelmue.numerics.autoregression import stack_lags, starting_map, stationary
 from panelmue.numerics.covariance import Covariance
 from panelmue.numerics.effects import Effects
+from panelmue.numerics.spans import Spans
 
 
 def canonical_order(z: Array) -> Integers:
@@ -28,19 +32,27 @@ class FittedModel:
     lags: int
     x: Array | None = None
 
-    def shocks(self, rng: np.random.Generator, reps: int) -> Array:
-        """Errors (reps, N, T)."""
-        return self.covariance.draw(rng, reps, self.effects.rows.shape[1])
+    @cached_property
+    def sampler(self) -> Sampler:
+        """Draws y, from its stationary distribution or, with a unit root, from zero."""
+        (n_entities, periods), lags, forcing = self.effects.rows.shape, self.lags, None
+        if self.x is not None and len(self.x):
+            forcing = (self.params[..., lags:, None] * np.moveaxis(self.x, 0, 1)).sum(axis=-2)
+        theta = np.atleast_2d(self.params[..., :lags])
+        return Sampler(
+            coefficients=(stationary(theta) if lags else theta)[:, None],
+            shocks=Gaussian(self.covariance, periods),
+            spans=Spans.even(n_entities, periods),
+            forcing=forcing,
+            given=lags,
+            start=starting_map(theta) if lags else None,
+        )
 
     def respond(self, shocks: Array) -> Array:
-        """The regression (B, K + 1, N, T) that these errors give, with its effects removed."""
-        y = shocks
-        if self.x is not None and len(self.x):
-            y = y + (self.params[..., self.lags :, None] * np.moveaxis(self.x, 0, 1)).sum(axis=-2)
-        if self.lags:
-            y = paths(y, self.params[..., : self.lags])
+        """The regression (B, K + 1, N, T) that these shocks give, with its effects removed."""
+        y = self.sampler.respond(shocks)[:, 0]
         return self.effects.remove(stack_lags(y, self.lags, self.x))
 
     def panels(self, rng: np.random.Generator, reps: int) -> Array:
         """Draw regressions."""
-        return self.respond(self.shocks(rng, reps))
+        return self.respond(self.sampler.shocks(rng, reps))

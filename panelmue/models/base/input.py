@@ -11,7 +11,7 @@ from panelmue.data.formula import Formula
 from panelmue.data.layout import Layout
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.read import read_variable
-from panelmue.data.selection import Balance, Gaps, check_sample_options
+from panelmue.data.selection import Balance, Gaps
 from panelmue.data.series import apply_exog, read_series
 from panelmue.data.terms import settle_intercept
 from panelmue.exceptions import PanelDataError
@@ -35,7 +35,6 @@ class BaseModel:
     def __init__(
         self, endog: Any, exog: Any, missing: Missing, balance: Balance, gaps: Gaps, freq: Frequency
     ) -> None:
-        check_sample_options(balance, gaps)
         self._balance, self._gaps, self._freq = balance, gaps, freq
         self._formula = endog.formula if isinstance(endog, _Parsed) else None
         panel = self._formula.panel() if self._formula else read_series(endog, exog, freq)

@@ -11,10 +11,11 @@ from panelmue.numerics.autoregression import sum_form
 _LONGEST, _ENTITIES = 12, 20
 
 
-def _lag_of(values: Array, base: Array, first: int) -> int | None:
+def _lag_of(values: Array, base: Array, first: int, last: int = 0) -> int | None:
     """The k, from `first` on, at which `values` is `base` k periods earlier."""
     return next(
-        (k for k in range(first, _LONGEST + 1) if same_values(values, shift(base, k))), None
+        (k for k in range(first, max(last, _LONGEST) + 1) if same_values(values, shift(base, k))),
+        None,
     )
 
 
@@ -24,13 +25,15 @@ class LagStructure:
 
     Attributes
     ----------
-    own : (p, K) array
-        To the autoregression in sum form; `offset` is then added to rho.
+    feedback : (p, K) array
+        The weight of each lag of the level in each regressor.
+    offset : float
+        One if the dependent variable is the change of that level, and zero if it is the level.
     totals : (m, K) array
         To the sum of the coefficients on each variable in `names`.
     """
 
-    own: Array
+    feedback: Array
     offset: float
     totals: Array
     names: list[str]
@@ -39,19 +42,23 @@ class LagStructure:
     def find(cls, sample: Sample) -> "LagStructure | None":
         """None if the model is static."""
         *x, y = sample.raw_variables[:, :_ENTITIES]
-        lags = {j: k for j, values in enumerate(x) if (k := _lag_of(values, y, 1))}
         levels = [j for j, values in enumerate(x) if same_values(shift(values, -1) - values, y)]
+        lags = {j: k for j, values in enumerate(x) if (k := _lag_of(values, y, 1, len(x)))}
         if not lags and not levels:
             return None
-        first = len(levels[:1])
-        own = np.zeros((max(lags.values(), default=0) + first, len(x)))
-        own[0, levels[:1]] = 1
+        if levels:
+            lags, changes = {levels[0]: 1}, lags
+        else:
+            changes = {j: k for j, each in enumerate(x) if (k := _lag_of(each, y - shift(y), 1))}
+        feedback = np.zeros((max([*lags.values(), *(k + 1 for k in changes.values())]), len(x)))
         for j, k in lags.items():
-            own[k - 1 + first, j] = 1
+            feedback[k - 1, j] = 1
+        for j, k in changes.items():
+            feedback[k - 1 : k + 1, j] = 1, -1
         rest = [
             j
             for j, name in enumerate(sample.names)
-            if j not in (*lags, *levels) and name != INTERCEPT
+            if j not in (*lags, *changes) and name != INTERCEPT
         ]
         totals: dict[int, Array] = {}
         for j in rest:
@@ -60,11 +67,16 @@ class LagStructure:
                 base = next((i for i in totals if _lag_of(x[j], x[i], -_LONGEST) is not None), j)
                 totals.setdefault(base, np.zeros(len(x)))[j] = 1
         return cls(
-            own if first else sum_form(len(own), len(own)) @ own,
-            float(first),
+            feedback,
+            float(bool(levels)),
             np.reshape(list(totals.values()), (len(totals), len(x))),
             [sample.names[j] for j in totals],
         )
+
+    @property
+    def own(self) -> Array:
+        """The map (p, K) to the autoregression in sum form; `offset` is then added to rho."""
+        return sum_form(len(self.feedback), len(self.feedback)) @ self.feedback
 
     def theta(self, params: Array) -> Array:
         """The autoregression of the level, in sum form."""

@@ -1,23 +1,32 @@
 """The base of every model."""
 
 import copy
-from typing import Any
+import inspect
+from dataclasses import replace
+from functools import partial
+from typing import Any, get_args
 
 import numpy as np
 
-from panelmue._options import check_choice, check_flag, check_keywords, keywords_of, lists_options
+from panelmue._docs import documented
+from panelmue._options import check_choice, check_keywords, given_options, keywords_of, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.layout import Layout
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps, Selection
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.deferred import Deferred
+from panelmue.inference.options import DRAWING, Drawing, ModelInference, bootstrap_replications
+from panelmue.models.base.bootstrap import Redraws, bootstrapped
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.input import BaseModel
 from panelmue.models.base.results import PanelResults
 from panelmue.numerics.arrays import N_TERMS, Array, Mask, Trend, shift
+from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, Workers
 
 
+@public
 class PanelModel(BaseModel):
     """Base class for panel estimators: subclass it and write `estimate`.
 
@@ -51,7 +60,6 @@ class PanelModel(BaseModel):
     #: Lags of the dependent variable that lead the regressors.
     lags: int = 0
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
@@ -64,8 +72,6 @@ class PanelModel(BaseModel):
         gaps: Gaps = None,
         freq: Frequency = None,
     ) -> None:
-        check_choice("trend", trend, N_TERMS)
-        check_flag("time_effects", time_effects)
         self.trend, self.time_effects = trend, bool(time_effects)
         super().__init__(endog, exog, missing, balance, gaps, freq)
 
@@ -87,21 +93,75 @@ class PanelModel(BaseModel):
         """
         raise NotImplementedError(f"{type(self).__name__} must define estimate(self, sample).")
 
-    def fit(self, *args: Any, **options: Any) -> PanelResults:
-        """Check the data, call `estimate` with the sample and these arguments, wrap its result."""
-        if (valid := keywords_of(self.estimate)) is not None:
-            check_keywords(f"{type(self).__name__}.fit", options, valid[1:])
+    @documented
+    def fit(
+        self,
+        *args: Any,
+        inference: str | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> PanelResults:
+        """Check the data, call `estimate` with the sample and these arguments, and wrap its result.
+
+        Parameters
+        ----------
+        *args
+            Passed to `estimate`, after the sample.
+        inference : {"asymptotic", "bootstrap"}, optional
+            Use the covariance that `estimate` returns, which is the default; or call it again on
+            samples drawn from the fit. An `estimate` that names this keyword, or one of the next
+            four, receives it and makes its own use of it.
+
+        Returns
+        -------
+        PanelResults
+            An instance of `results_class`.
+        """
+        options = given_options(locals())
+
+        engine = self._engine_options(options)
         sample = self._sample()
+        estimate, model = self._call_estimate(args, options, sample), copy.copy(self)
+        own = estimate.intervals is not None or estimate.draws is not None
+        own |= "inference" in inspect.signature(self.estimate).parameters
+        if (options | engine).get("inference") == "bootstrap" and not own:
+            replications = Drawing.among(options | engine).replications(BOOTSTRAP_REPS)
+            plain = {k: v for k, v in options.items() if k not in ("inference", *DRAWING)}
+            # The draws need the fit's slopes and residuals, and no covariance.
+            first = model._wrap_estimate(sample, replace(estimate, cov=Deferred(list)))
+            redraws = Redraws.of(sample, first.sample, first._slopes, first._resid)
+            estimator = partial(model._call_estimate, args, plain)
+            estimate = bootstrapped(estimate, estimator, redraws, replications)
+        results = model._wrap_estimate(sample, estimate)
+        results._announce()
+        return results
+
+    def _engine_options(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Take the bootstrap's keywords out of `options`, unless `estimate` takes them itself."""
+        if (valid := keywords_of(self.estimate)) is None:
+            return {}
+        names = [name for name in ("inference", *DRAWING) if name not in valid]
+        check_keywords(f"{type(self).__name__}.fit", options, [*valid[1:], *names])
+        engine = {name: options.pop(name) for name in names if name in options}
+        check_choice("inference", engine.get("inference"), (None, *get_args(ModelInference)))
+        bootstrap_replications((options | engine).get("inference", ""), engine)
+        return engine
+
+    def _call_estimate(
+        self, args: tuple[Any, ...], options: dict[str, Any], sample: Sample
+    ) -> Estimate:
         estimate = self.estimate(sample, *args, **options)
         if not isinstance(estimate, Estimate):
             raise TypeError(f"estimate must return an Estimate; got {type(estimate).__name__}.")
-        sample = estimate.sample or sample
-        kind = (
-            self.results_class if isinstance(estimate, self.results_class._needs) else PanelResults
-        )
-        results = kind(copy.copy(self), sample, estimate)
-        results._announce()
-        return results
+        return estimate
+
+    def _wrap_estimate(self, sample: Sample, estimate: Estimate) -> PanelResults:
+        fits = isinstance(estimate, self.results_class._needs)
+        kind = self.results_class if fits else PanelResults
+        return kind(self, estimate.sample or sample, estimate)
 
     def _accept(self, panel: Panel) -> Panel:
         panel.require_one_endog()

@@ -88,10 +88,8 @@ class Dynamics:
         )
 
 
-def normal_half_life(theta: Array, cov: Array, critical: float, alpha: float) -> Array:
-    """The half-life and its bounds, where rho's interval is `critical` standard errors wide."""
-    half = critical * np.sqrt(cov[0, 0])
+def half_life_bounds(theta: Array, cov: Array, rho: tuple[float, float], alpha: float) -> Array:
+    """The half-life and its bounds, given those of rho."""
     # A lag that the model skips has no variance of its own.
     cov = cov + 1e-12 * cov[0, 0] * np.eye(len(cov))
-    interval = (theta[0] - half, theta[0] + half)
-    return Dynamics(theta, interval, alpha, cov if len(cov) > 1 else None).measure(half_life)
+    return Dynamics(theta, rho, alpha, cov if len(cov) > 1 else None).measure(half_life)

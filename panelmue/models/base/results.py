@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from panelmue._options import check_choice, check_keywords, lists_options
+from panelmue._options import Count, Share, check_choice, first_few, public
 from panelmue.data.sample import Sample
 from panelmue.diagnostics.dependence_summary import describe_dependence
-from panelmue.diagnostics.slope_homogeneity import slope_test
+from panelmue.diagnostics.slope_homogeneity import SlopeTest, slope_test
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.coefficients import Percentiles, Resampled
+from panelmue.inference.deferred import Deferred
 from panelmue.inference.dependence import Variant, cd_test, lm_test
 from panelmue.models.base.coefficients import BaseResults, checked
 from panelmue.models.base.estimate import Estimate
@@ -20,6 +23,7 @@ from panelmue.models.base.prediction import continued_effects
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.correlation import correlation_matrix
 from panelmue.numerics.effects import Effects
+from panelmue.numerics.long_run import Kernel
 from panelmue.numerics.replications import RandomSource
 from panelmue.report import plots
 from panelmue.report.outcomes import PanelTestResult
@@ -30,6 +34,10 @@ from panelmue.report.text import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+
+# Fewer cannot give a 95% interval.
+_FEWEST_DRAWS = 39
 
 
 class PanelResults(BaseResults):
@@ -64,13 +72,20 @@ class PanelResults(BaseResults):
         super().__init__(model, sample.selection, method, estimate.df, estimate.converged)
         self._names = self._labels()
         self._params = checked("params", estimate.params, (len(self._names),))
-        self._slopes = self._params
-        if estimate.entity_params is not None:
-            shape = (self.n_entities, len(sample.names))
-            self._slopes = checked("entity_params", estimate.entity_params, shape)
+        self._slopes = self._own_slopes()
         resid = sample.y - self._fit_of(sample.x) if estimate.resid is None else estimate.resid
         self._resid = checked("resid", np.where(sample.rows, resid, 0), sample.rows.shape)
-        if not callable(estimate.cov):
+        self._source = estimate.intervals
+        if estimate.draws is not None:
+            draws = Deferred(partial(_checked_draws, estimate.draws, len(self._names)))
+            self._source = Percentiles(self._params, draws)
+        elif estimate.cov is None:
+            raise ValueError(
+                "An Estimate needs cov or draws, unless fit has inference='bootstrap'."
+            )
+        if not isinstance(estimate.draws, Deferred | None):
+            draws()
+        if not isinstance(estimate.cov, Deferred | None):
             self._cov = self._read_cov()
 
     @property
@@ -117,7 +132,7 @@ class PanelResults(BaseResults):
             raise PanelDataError("No row of the new data has every regressor and lag.")
         return predicted
 
-    @lists_options
+    @public
     def test_dependence(
         self,
         method: Literal["cd", "lm", "scaled_lm"] = "cd",
@@ -132,7 +147,6 @@ class PanelResults(BaseResults):
         principal components, and otherwise the plain one. The corrected one starts from
         residuals that still hold the common factors.
         """
-        check_choice("method", method, ("cd", "lm", "scaled_lm"))
         sample, resid = self.sample, self._resid
         if method != "cd":
             if variant is not None:
@@ -158,16 +172,26 @@ class PanelResults(BaseResults):
             return replace(test, notes=(*test.notes, note))
         return test
 
-    def test_homogeneity(self, method: Any = None, **options: Any) -> PanelTestResult:
+    @public
+    def test_homogeneity(
+        self,
+        method: SlopeTest | None = None,
+        *,
+        hac: bool = False,
+        kernel: Kernel = "bartlett",
+        bandwidth: Count | None = None,
+    ) -> PanelTestResult:
         """Test that the entities share their slopes; see `diagnostics.slope_homogeneity`.
 
         Whatever the model removes from each entity, such as cross-section averages, is removed
-        here too. `options` are ``hac``, ``kernel`` and ``bandwidth``.
+        here too.
         """
-        check_keywords("test_homogeneity", options, ("hac", "kernel", "bandwidth"))
-        return slope_test(self.sample, self._entity_terms, method or "pesaran_yamagata", **options)
 
-    def dependence_summary(self, lags: int = 1) -> pd.DataFrame:
+        return slope_test(
+            self.sample, self._entity_terms, method or "pesaran_yamagata", hac, kernel, bandwidth
+        )
+
+    def dependence_summary(self, lags: Count = 1) -> pd.DataFrame:
         """The figures of `diagnostics.dependence_summary` for the residuals."""
         return describe_dependence({"resid": self._resid}, self.sample.rows, lags)
 
@@ -177,7 +201,7 @@ class PanelResults(BaseResults):
         return plots.correlation_plot(matrix, self.sample.entities, ax)
 
     def plot_entity_params(
-        self, name: str | None = None, alpha: float = 0.05, *, ax: "Axes | None" = None
+        self, name: str | None = None, alpha: Share = 0.05, *, ax: "Axes | None" = None
     ) -> "Figure":
         """Plot the entities' values of one coefficient, by default the first, with their mean."""
         table = self.entity_params
@@ -187,6 +211,12 @@ class PanelResults(BaseResults):
             return plots.entity_plot(values, values.mean(), None, alpha, ax)
         bounds = self.conf_int(alpha).loc[values.name].tolist()
         return plots.entity_plot(values, self.params[values.name], bounds, alpha, ax)
+
+    def _own_slopes(self) -> Array:
+        """The coefficients behind the fitted values: (N, K) by entity, or else (K,)."""
+        if (own := self._estimate.entity_params) is None:
+            return self._params
+        return checked("entity_params", own, (self.n_entities, len(self.sample.names)))
 
     def _labels(self) -> list[str]:
         return list(self.sample.names)
@@ -212,7 +242,8 @@ class PanelResults(BaseResults):
 
     def _read_cov(self) -> Array:
         cov, size = self._estimate.cov, len(self._names)
-        values = checked("cov", cov() if callable(cov) else cov, (size, size))
+        cov = cast(Percentiles, self._source).cov() if cov is None else cov
+        values = checked("cov", cov, (size, size))
         if (np.diag(values) <= 0).any():
             name = self._names[np.diag(values).argmin()]
             raise PanelDataError(f"The variance of {name} is not positive in this sample.")
@@ -235,4 +266,27 @@ class PanelResults(BaseResults):
         return facts
 
     def _remarks(self) -> Sequence[str]:
-        return self._estimate.notes
+        return [*self._estimate.notes, *self._bias_note()]
+
+    def _bias_note(self) -> list[str]:
+        if not isinstance(self._source, Resampled):
+            return []
+        bias, spread = self._source.errors.mean(axis=0), self._source.errors.std(axis=0)
+        if not (large := np.flatnonzero(np.abs(bias) > spread).tolist()):
+            return []
+        found = first_few((f"{self._names[k]} ({bias[k]:+.3g})" for k in large), len(large))
+        return [
+            f"The bootstrap finds a bias in {found}. "
+            "The intervals allow for it, so they are off-centre."
+        ]
+
+
+def _checked_draws(draws: ArrayLike, size: int) -> Array:
+    values = np.asarray(draws, dtype=float)
+    values = values[:, None] if values.ndim == 1 and size == 1 else values
+    if values.ndim != 2 or len(values) < _FEWEST_DRAWS:
+        raise ValueError(
+            f"Estimate.draws must have shape (reps, {size}), with at least {_FEWEST_DRAWS} draws; "
+            f"got {values.shape}."
+        )
+    return checked("draws", values, (len(values), size))

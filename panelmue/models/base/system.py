@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice, lists_options
+from panelmue._options import check_choice, public
 from panelmue.data.panel import long_index
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.dependence import cd_test
@@ -36,7 +36,7 @@ class SystemResults(BaseResults):
         """The fitted values; `forecast` goes past the sample."""
         return self.fittedvalues
 
-    @lists_options
+    @public
     def test_dependence(self, variable: str | None = None) -> PanelTestResult:
         """The CD test of one equation's residuals, by default the first's."""
         names = self._variables

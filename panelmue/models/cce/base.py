@@ -1,11 +1,11 @@
 """What the common correlated effects estimators share (Pesaran 2006; Chudik and Pesaran 2015)."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_count, check_flag, lists_options
+from panelmue._options import Count, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.columns import as_numbers
 from panelmue.data.layout import distinct_labels
@@ -21,19 +21,19 @@ from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend
 from panelmue.numerics.effects import Effects
 
 
+@public
 class CCEModel(PanelModel):
     """The options and steps that the two estimators share."""
 
     results_class = RegressionResults
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
         exog: Any = None,
         *,
         trend: Trend = "c",
-        csa_lags: int = 0,
+        csa_lags: Count = 0,
         averages: Any = None,
         weights: Any = None,
         groups: Any = None,
@@ -44,8 +44,6 @@ class CCEModel(PanelModel):
         gaps: Gaps = None,
         freq: Frequency = None,
     ) -> None:
-        check_count("csa_lags", csa_lags)
-        check_flag("own_group", own_group)
         if own_group and groups is None:
             raise ValueError("own_group needs groups.")
         super().__init__(
@@ -62,20 +60,6 @@ class CCEModel(PanelModel):
             if by_time
             else self._variables(endog, "common", common),
         )
-
-    def fit(self, **options: Any) -> RegressionResults:
-        """Estimate the model, with Pesaran's nonparametric variance.
-
-        Parameters
-        ----------
-        **options
-            ``jackknife=True`` reduces the bias of order 1 / T in a dynamic model: twice the
-            estimate less the mean of those from each half of every entity's periods.
-            `CCEMeanGroup` also takes ``robust=True``, for Tukey's biweight mean. `CCEPooled` takes
-            ``convention="plm"``, which scales the standard errors by the mean over the shortest
-            length, as that package does.
-        """
-        return cast(RegressionResults, super().fit(**options))
 
     def _variables(self, endog: Any, option: str, names: Any) -> Array | None:
         if names is None:
@@ -115,7 +99,6 @@ class CCEModel(PanelModel):
         self, sample: Sample, jackknife: bool
     ) -> tuple[EntityRegressions, list[tuple[float, Array]]]:
         """The fit, and the variables of each part of the sample with its weight in the estimate."""
-        check_flag("jackknife", jackknife)
         while True:
             own = EntityRegressions.build(sample, self._averages, "cross-section averages")
             if not jackknife:

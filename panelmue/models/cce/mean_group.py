@@ -1,12 +1,17 @@
 """The `CCEMeanGroup` model."""
 
+from typing import Any, cast
+
 import numpy as np
 
-from panelmue._options import check_flag
+from panelmue._docs import documented
+from panelmue._options import given_options, public
 from panelmue.data.sample import Sample
+from panelmue.inference.options import ModelInference
 from panelmue.models.cce.base import CCEModel
 from panelmue.models.regression.entity_regressions import mean_of
-from panelmue.models.regression.results import StaticEstimate
+from panelmue.models.regression.results import RegressionResults, StaticEstimate
+from panelmue.numerics.replications import RandomSource, Workers
 from panelmue.numerics.sur import entity_fits, entity_resid
 
 
@@ -37,11 +42,37 @@ class CCEMeanGroup(CCEModel):
     Pesaran (2006), Econometrica 74. Chudik and Pesaran (2015), Journal of Econometrics 188.
     """
 
+    @documented
+    def fit(  # type: ignore[override]
+        self,
+        *,
+        jackknife: bool | None = None,
+        robust: bool | None = None,
+        inference: ModelInference | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> RegressionResults:
+        """Estimate the model, with Pesaran's nonparametric variance.
+
+        Parameters
+        ----------
+        **options
+            ``jackknife=True`` reduces the bias of order 1 / T in a dynamic model: twice the
+            estimate less the mean of those from each half of every entity's periods.
+            `CCEMeanGroup` also takes ``robust=True``, for Tukey's biweight mean. `CCEPooled` takes
+            ``convention="plm"``, which scales the standard errors by the mean over the shortest
+            length, as that package does.
+        """
+        return cast(RegressionResults, super().fit(**given_options(locals())))
+
+    @public
     def estimate(
         self, sample: Sample, *, jackknife: bool = False, robust: bool = False
     ) -> StaticEstimate:
         """Average the entities' slopes; the variance is his equation (58)."""
-        check_flag("robust", robust)
         own, parts = self._parts(sample, jackknife)
         params = np.sum([weight * entity_fits(z).params for weight, z in parts], axis=0)
         mean, cov = mean_of(params, robust)

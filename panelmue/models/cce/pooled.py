@@ -1,15 +1,18 @@
 """The `CCEPooled` model."""
 
-from typing import Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from panelmue._options import check_choice
+from panelmue._docs import documented
+from panelmue._options import given_options, public
 from panelmue.data.sample import Sample
+from panelmue.inference.options import ModelInference
 from panelmue.models.cce.base import CCEModel
-from panelmue.models.regression.results import StaticEstimate
+from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.arrays import entity_cross_products
 from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.replications import RandomSource, Workers
 from panelmue.numerics.sur import entity_resid
 
 
@@ -20,6 +23,33 @@ class CCEPooled(CCEModel):
     same, and needs every entity's own regression.
     """
 
+    @documented
+    def fit(  # type: ignore[override]
+        self,
+        *,
+        jackknife: bool | None = None,
+        convention: Literal["paper", "plm"] | None = None,
+        inference: ModelInference | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> RegressionResults:
+        """Estimate the model, with Pesaran's nonparametric variance.
+
+        Parameters
+        ----------
+        **options
+            ``jackknife=True`` reduces the bias of order 1 / T in a dynamic model: twice the
+            estimate less the mean of those from each half of every entity's periods.
+            `CCEMeanGroup` also takes ``robust=True``, for Tukey's biweight mean. `CCEPooled` takes
+            ``convention="plm"``, which scales the standard errors by the mean over the shortest
+            length, as that package does.
+        """
+        return cast(RegressionResults, super().fit(**given_options(locals())))
+
+    @public
     def estimate(
         self,
         sample: Sample,
@@ -28,7 +58,6 @@ class CCEPooled(CCEModel):
         convention: Literal["paper", "plm"] = "paper",
     ) -> StaticEstimate:
         """Pool the entities; the variance is equation (69) of Pesaran (2006)."""
-        check_choice("convention", convention, ("paper", "plm"))
         own, parts = self._parts(sample, jackknife)
         params, influence = (
             np.zeros(len(sample.names)),

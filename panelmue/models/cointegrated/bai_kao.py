@@ -7,9 +7,10 @@ import numpy as np
 from panelmue.models.cointegrated.estimator import Fit
 from panelmue.models.cointegrated.factors import WithFactors, for_all
 from panelmue.models.cointegrated.fmols import FMOLS
-from panelmue.numerics.adf import default_max_lags, detrended
+from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.cointegrating import FMOLSRegression, by_entity
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.long_run import Conditional
 from panelmue.numerics.spans import Spans
 

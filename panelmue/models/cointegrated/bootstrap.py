@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from panelmue.inference.vector_sieve import VectorSieve
-from panelmue.models.base.slopes import errors_and_ratios
+from panelmue.inference.coefficients import Resampled
+from panelmue.inference.sampler import Sampler
+from panelmue.inference.sieve import less_bias, vector_sieve
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.estimator import Estimator, Fit
 from panelmue.numerics.arrays import Array
@@ -14,7 +15,7 @@ from panelmue.numerics.spans import Spans
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """Draws each slope's error and t-ratio (reps, 2, K).
+    """Draws the slopes' errors with their estimated covariance.
 
     The estimators' errors do not depend on the slopes, so those are set to zero and the
     equilibrium errors stand in for y.
@@ -22,25 +23,25 @@ class Bootstrap:
 
     estimator: Estimator
     demean: bool
-    sieve: VectorSieve
-    trends: tuple[Array, VectorSieve] | None
+    sieve: Sampler
+    trends: tuple[Array, Sampler] | None
 
     @classmethod
     def build(
         cls, estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans
     ) -> "Bootstrap":
         """From packed regressors and deviations (K + 1, N, T), and the fit that left them."""
-        sieve, trends = VectorSieve.fit(z, spans, estimator.trend, len(z) - 1, "aic", 1), None
+        sieve, trends = vector_sieve(z, spans, estimator.trend, len(z) - 1, "aic", 1), None
         if isinstance(estimator, ContinuouslyUpdated):
             assert fit.loadings is not None and fit.factors is not None
             factors, one = fit.factors[0][:, None], spans.take(slice(1))
-            trends = fit.loadings[0], VectorSieve.fit(factors, one, estimator.trend, len(factors))
+            trends = fit.loadings[0], vector_sieve(factors, one, estimator.trend, len(factors))
         first = cls(estimator, demean, sieve, trends)
-        return replace(first, sieve=sieve.less_bias(first._pilot))
+        return replace(first, sieve=less_bias(sieve, first._pilot))
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         fit = self.estimator(self._panels(rng, reps), self.sieve.spans)
-        return errors_and_ratios(fit.params, fit.cov)
+        return Resampled.record(fit.params, fit.cov)
 
     def _pilot(self, rng: np.random.Generator, reps: int) -> Array:
         z, spans = self._panels(rng, reps), self.sieve.spans

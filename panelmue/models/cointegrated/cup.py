@@ -6,10 +6,11 @@ import numpy as np
 
 from panelmue.models.cointegrated.estimator import Fit
 from panelmue.models.cointegrated.factors import WithFactors, for_all
-from panelmue.numerics.adf import default_max_lags, detrended
+from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, Mask, entity_cross_products, sum_squares, times
 from panelmue.numerics.cointegrating import Equations, by_entity
 from panelmue.numerics.fixed_point import fixed_point
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.spans import Spans
 
 _TOLERANCE = 1e-8

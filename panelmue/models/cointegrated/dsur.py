@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from panelmue._options import check_flag
+from panelmue._options import public
 from panelmue.exceptions import PanelDataError
 from panelmue.models.cointegrated.dols import DOLS
 from panelmue.models.cointegrated.estimator import Fit
-from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import N_TERMS, Array, diagonal
 from panelmue.numerics.cointegrating import DOLSRegression, Window, residuals
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.least_squares import scaled_inverse
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import System
@@ -66,6 +66,7 @@ class DSUR(DOLS):
         return np.ascontiguousarray((levels - levels @ basis @ basis.mT).swapaxes(1, 2))
 
 
+@public
 def settle_sur(estimator: DSUR, z: Array, spans: Spans, system: bool | None) -> DSUR:
     """One lag and lead for all entities; and all their changes, if half the periods remain."""
     window, n_entities = estimator.window, len(spans)
@@ -76,7 +77,6 @@ def settle_sur(estimator: DSUR, z: Array, spans: Spans, system: bool | None) -> 
         system = replace(estimator, system=True).dof(z.shape) >= max(
             spans.periods / 2, 2 * n_entities
         )
-    check_flag("system", system)
     if (dof := (estimator := replace(estimator, system=system)).dof(z.shape)) <= n_entities:
         raise PanelDataError(
             f"method='dsur' needs more periods than entities, but each equation has {max(dof, 0)} "

@@ -1,20 +1,26 @@
 """The `PanelCointegration` model."""
 
-from typing import Any, cast
+from functools import partial
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from panelmue._options import check_keywords
+from panelmue._docs import documented
+from panelmue._options import Count, Positive, check_options, given_options
 from panelmue.data.sample import Sample
-from panelmue.inference.nulls import WORKSPACE
-from panelmue.models.base.fit_options import bootstrap_replications
+from panelmue.inference.coefficients import Resampled
+from panelmue.inference.deferred import Deferred
+from panelmue.inference.options import ModelInference, bootstrap_replications
 from panelmue.models.base.model import PanelModel
-from panelmue.models.base.slopes import Slopes
 from panelmue.models.cointegrated.bootstrap import Bootstrap
 from panelmue.models.cointegrated.dsur import DSUR, settle_sur
 from panelmue.models.cointegrated.estimator import Estimator
 from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
-from panelmue.models.cointegrated.settings import OPTIONS, Method, estimator_for
+from panelmue.models.cointegrated.settings import Method, estimator_for
+from panelmue.numerics.cointegrating import Pooling
+from panelmue.numerics.lag_choice import Information
+from panelmue.numerics.long_run import Bandwidth, Kernel
+from panelmue.numerics.replications import WORKSPACE, RandomSource, Workers
 
 
 class PanelCointegration(PanelModel):
@@ -36,7 +42,30 @@ class PanelCointegration(PanelModel):
 
     results_class = PanelCointegrationResults
 
-    def fit(self, method: Method | None = None, **options: Any) -> PanelCointegrationResults:
+    @documented
+    def fit(  # type: ignore[override]
+        self,
+        method: Method | None = None,
+        *,
+        pooling: Pooling | None = None,
+        kernel: Kernel | None = None,
+        bandwidth: Bandwidth | None = None,
+        prewhiten: bool | None = None,
+        lags: Count | Information | None = None,
+        leads: Count | Information | None = None,
+        max_lags: Count | None = None,
+        max_leads: Count | None = None,
+        system: bool | None = None,
+        n_factors: Positive | None = None,
+        maxiter: Positive | None = None,
+        convention: Literal["paper", "stata"] | None = None,
+        inference: ModelInference | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> PanelCointegrationResults:
         """Estimate the slopes.
 
         Parameters
@@ -69,13 +98,12 @@ class PanelCointegration(PanelModel):
             The bootstrap allows for the bias that remains and for dependence between entities. It
             takes `reps`, `rng`, `n_jobs` and `progress`.
         """
-        given = {} if method is None else {"method": method}
-        return cast(PanelCointegrationResults, super().fit(**given, **options))
+        return cast(PanelCointegrationResults, super().fit(**given_options(locals())))
 
     def estimate(self, sample: Sample, method: Method = "fmols", **options: Any) -> LongRunEstimate:
         """Fit the panel and each entity, and bootstrap if asked to."""
-        check_keywords(f"{type(self).__name__}.fit", options, ("method", *OPTIONS))
-        given = {name: value for name, value in options.items() if value is not None}
+        given = check_options(PanelCointegration.fit, {"method": method, **options})
+        given.pop("method")
         estimator = estimator_for(method, given, sample)
         replications = bootstrap_replications(given.get("inference", "asymptotic"), given)
         sample = _usable(sample, estimator, method)
@@ -87,15 +115,15 @@ class PanelCointegration(PanelModel):
         own = fit.own or estimator.for_entities()(estimator.less_trends(fit, z), spans).own
         assert own is not None
         z[:, -1] = estimator.deviations(fit, z, spans)
-        resid, draws = np.zeros(sample.rows.shape), None
+        resid, source = np.zeros(sample.rows.shape), None
         resid[:, sample.selection.window] = spans.unpack(z[0, -1])
         if replications:
             task = Bootstrap.build(estimator, self.time_effects, fit, z[0], spans)
-            draws = replications.run(task, WORKSPACE * z.size)
-        slopes = Slopes(fit.params[0], fit.cov[0], draws)
+            draws = Deferred(partial(replications.run, task, WORKSPACE * z.size))
+            source = Resampled(fit.params[0], fit.cov[0], draws)
         return LongRunEstimate(
-            params=slopes.params,
-            cov=slopes.cov,
+            params=fit.params[0],
+            cov=source.cov if source else fit.cov[0],
             entity_params=estimator.slopes(fit)[0] * np.ones((len(spans), 1)),
             resid=resid,
             method=estimator.name,
@@ -105,7 +133,7 @@ class PanelCointegration(PanelModel):
             estimator=estimator,
             fit=fit,
             own=(own[0][0], own[1][0]),
-            slopes=slopes,
+            intervals=source,
         )
 
 

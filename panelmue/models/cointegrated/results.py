@@ -1,7 +1,6 @@
 """Results of a cointegrating regression."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,15 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_flag
+from panelmue._options import Share, public
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError
-from panelmue.inference.intervals import Invertible
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.base.attached import cointegration_test, variables_of
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.results import PanelResults
-from panelmue.models.base.slopes import Slopes
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.dsur import DSUR
 from panelmue.models.cointegrated.estimator import Estimator, Fit
@@ -36,7 +33,6 @@ class LongRunEstimate(Estimate):
     estimator: Estimator
     fit: Fit
     own: tuple[Array, Array]
-    slopes: Slopes
 
 
 class PanelCointegrationResults(PanelResults):
@@ -87,20 +83,20 @@ class PanelCointegrationResults(PanelResults):
         values = self._estimate.fit.variances[0]
         return pd.Series(values, self.sample.entities, name="long_run_variance", copy=True)
 
-    def half_life(self, alpha: float = 0.05) -> pd.DataFrame:
+    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
         """The half-life of deviations, from `PanelAR`'s bias-corrected root of the residuals.
 
         It takes the slopes as known. Where each entity has its own, it is somewhat too short.
         """
         return self._deviations.half_life(alpha).set_axis([self.model.endog_names])
 
+    @public
     def t_test(self, r_matrix: Any, *, group: bool = False) -> "ContrastResults":
         """Test restrictions such as ``"x = 1"`` one by one.
 
         With `group`, the ratio is Pedroni's: the sum of the entities' own t-ratios over sqrt(N).
         It tests that the restriction holds in every entity, and does not go with `conf_int`.
         """
-        check_flag("group", group)
         restrictions = self._restrictions(r_matrix)
         return restrictions.group_t_test(*self._estimate.own) if group else restrictions.t_test()
 
@@ -144,10 +140,6 @@ class PanelCointegrationResults(PanelResults):
     def _centred_by_period(self) -> bool:
         return self.sample.time_effects or isinstance(self._estimate.estimator, ContinuouslyUpdated)
 
-    @cached_property
-    def _inversions(self) -> Mapping[tuple[int, ...], Invertible]:
-        return self._estimate.slopes.inversions()
-
     def _components(self) -> tuple[Array, Array]:
         fit = self._estimate.fit
         if fit.loadings is None or fit.factors is None:
@@ -159,7 +151,7 @@ class PanelCointegrationResults(PanelResults):
         facts, estimate = super()._settings(), self._estimate
         if estimate.fit.orders is not None:
             facts |= {name.title(): span_of(orders) for name, orders in self.entity_lags.items()}
-        return facts | estimate.slopes.settings()
+        return facts | {"Inference": "asymptotic"}
 
     def _blocks(self, alpha: float) -> list[Block]:
         rows = [("Half-life (periods)", *map(number, self.half_life(alpha).iloc[0]))]
@@ -183,7 +175,7 @@ class PanelCointegrationResults(PanelResults):
             )
         estimator = self._estimate.estimator
         dependent = dependence is not None and dependence.pvalue <= alpha
-        if self._estimate.slopes.draws is None and not isinstance(estimator, ContinuouslyUpdated):
+        if self._source is None and not isinstance(estimator, ContinuouslyUpdated):
             if isinstance(estimator, DSUR):
                 notes.append(
                     "Warning: these standard errors are too small unless T is many times N. Use "

@@ -1,14 +1,13 @@
 """From the options of `PanelCointegration.fit` to an estimator."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count
+from panelmue._options import check_choice, check_used
 from panelmue.data.sample import Sample
-from panelmue.inference.options import long_run, one_criterion, order_range
-from panelmue.models.base.fit_options import Resampling, check_used
+from panelmue.inference.options import DRAWING
 from panelmue.models.cointegrated.bai_kao import BaiKao
 from panelmue.models.cointegrated.cup import CupBC, CupFM
 from panelmue.models.cointegrated.dols import DOLS
@@ -16,14 +15,14 @@ from panelmue.models.cointegrated.dsur import DSUR
 from panelmue.models.cointegrated.estimator import Estimator
 from panelmue.models.cointegrated.fmols import FMOLS
 from panelmue.models.cointegrated.ols import OLS
-from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import N_TERMS
 from panelmue.numerics.cointegrating import Window
+from panelmue.numerics.lag_choice import default_max_lags, one_criterion, order_range
+from panelmue.numerics.long_run import LongRun
 
 Method = Literal["fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"]
 
 _ALWAYS = ("pooling", "kernel", "bandwidth", "prewhiten", "inference")
-_DRAWS = tuple(Resampling.__annotations__)
 _WINDOW = ("lags", "leads", "max_lags", "max_leads")
 _METHODS: dict[str, tuple[type[Estimator], tuple[str, ...]]] = {
     "fmols": (FMOLS, ("convention",)),
@@ -34,27 +33,21 @@ _METHODS: dict[str, tuple[type[Estimator], tuple[str, ...]]] = {
     "cup_fm": (CupFM, ("n_factors", "maxiter")),
     "cup_bc": (CupBC, ("n_factors", "maxiter")),
 }
-OPTIONS = tuple(
-    dict.fromkeys(name for _, own in _METHODS.values() for name in (*_ALWAYS, *own, *_DRAWS))
-)
 
 
 def estimator_for(method: Method, given: Mapping[str, Any], sample: Sample) -> Estimator:
     """Check the options that were given, and fill in the rest."""
-    check_choice("method", method, get_args(Method))
     kind, own = _METHODS[method]
-    check_used(method, given, (*_ALWAYS, *own, *_DRAWS))
+    check_used(method, given, (*_ALWAYS, *own, *DRAWING))
     pooling = given.get("pooling", kind.poolings[0])
     check_choice(f"With method={method!r}, pooling", pooling, kind.poolings)
     bandwidth, prewhiten = given.get("bandwidth", "andrews"), "bandwidth" not in given
-    variance = long_run(
+    variance = LongRun(
         given.get("kernel", "bartlett"), bandwidth, given.get("prewhiten", prewhiten)
     )
     fields = {name: given[name] for name in ("n_factors", "maxiter") if name in given}
-    for name, value in fields.items():
-        check_count(name, value, 1)
+
     if "convention" in given:
-        check_choice("convention", given["convention"], ("paper", "stata"))
         fields["rats"] = given["convention"] == "stata"
     if "lags" in own:
         fields["window"] = _window(given, sample)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_choice, first_few, lists_options
+from panelmue._options import first_few, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.selection import Balance, Gaps, Selection
@@ -24,6 +24,7 @@ from panelmue.numerics.arrays import N_TERMS, Array, Mask, Trend
 ByEntity = int | Mapping[Any, int]
 
 
+@public
 class GlobalVAR(BaseModel):
     """A VAR for each entity, with weighted averages of the others as exogenous, solved as one.
 
@@ -69,7 +70,6 @@ class GlobalVAR(BaseModel):
 
     results_class = GlobalVARResults
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
@@ -88,7 +88,6 @@ class GlobalVAR(BaseModel):
         gaps: Gaps = None,
         freq: Frequency = None,
     ) -> None:
-        check_choice("trend", trend, N_TERMS)
         super().__init__(endog, exog, missing, balance, gaps, freq)
         entities, self.trend, self.dominant = self._panel.entities, trend, dominant
         if dominant is not None and dominant not in entities:
@@ -103,7 +102,7 @@ class GlobalVAR(BaseModel):
         self._orders = copy.deepcopy(Orders(lags, foreign_lags, coint_rank, foreign))
         self._orders.check_labels([*entities, GLOBAL])
 
-    @lists_options
+    @public
     def fit(self) -> GlobalVARResults:
         """Fit each entity's model by least squares or reduced-rank regression, and solve them."""
         selection = self._sample()

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_alpha, check_choice, check_count, check_flag
+from panelmue._options import Count, Positive, Share, public, public_with
 from panelmue.data.selection import Selection
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.options import Drawing, Resampling
 from panelmue.models.base.bounds import by_step, with_bands, with_intervals
 from panelmue.models.base.coefficients import checked
-from panelmue.models.base.fit_options import Resampling
 from panelmue.models.base.system import SystemResults
 from panelmue.models.gvar import coefficients
 from panelmue.models.gvar.coefficients import EntityModel
@@ -138,8 +138,9 @@ class GlobalVARResults(SystemResults):
         """The solved system's roots, from the largest in modulus."""
         return self._roots.copy()
 
+    @public_with(Drawing)
     def impulse_response(
-        self, steps: int, alpha: float = 0.05, *, shock: Variable, **draws: Unpack[Resampling]
+        self, steps: Count, alpha: Share = 0.05, *, shock: Variable, **draws: Unpack[Resampling]
     ) -> pd.DataFrame:
         """Generalized responses of every variable to a shock of one standard deviation.
 
@@ -149,10 +150,11 @@ class GlobalVARResults(SystemResults):
         measure = partial(Solution.impulse_response, shock=self._position(shock), steps=steps)
         return self._banded(measure, self._structure.labels, steps, alpha, draws)
 
+    @public_with(Drawing)
     def variance_decomposition(
         self,
-        steps: int,
-        alpha: float = 0.05,
+        steps: Count,
+        alpha: Share = 0.05,
         *,
         of: Variable,
         by: Literal["shock", "entity", "variable"] = "shock",
@@ -164,8 +166,6 @@ class GlobalVARResults(SystemResults):
         The shares are those of each shock, or their sums `by` entity or variable. Correlated
         shocks explain more than the whole between them, so `normalize` rescales to a sum of one.
         """
-        check_choice("by", by, ("shock", "entity", "variable"))
-        check_flag("normalize", normalize)
         labels = self._structure.labels
         sources = labels if by == "shock" else labels.get_level_values(int(by == "variable"))
         groups = sources.unique()
@@ -173,8 +173,9 @@ class GlobalVARResults(SystemResults):
         measure = partial(_shares, self._position(of), steps, sums, normalize)
         return self._banded(measure, groups, steps, alpha, draws)
 
+    @public_with(Drawing)
     def persistence_profiles(
-        self, steps: int, alpha: float = 0.05, **draws: Unpack[Resampling]
+        self, steps: Count, alpha: Share = 0.05, **draws: Unpack[Resampling]
     ) -> pd.DataFrame:
         """How a system-wide shock to each cointegrating relation dies out, from one on impact."""
         self._require_relations()
@@ -183,42 +184,41 @@ class GlobalVARResults(SystemResults):
         table = self._banded(measure, labels, steps, alpha, draws)
         return table.reindex(by_step(self.beta.index, range(steps + 1)))
 
-    def forecast(self, steps: int, alpha: float = 0.05) -> pd.DataFrame:
+    @public
+    def forecast(self, steps: Positive, alpha: Share = 0.05) -> pd.DataFrame:
         """Forecast every level, by entity, variable and time.
 
         The intervals allow for future shocks, and take the coefficients as known.
         """
-        check_count("steps", steps, 1)
-        check_alpha(alpha)
         structure, solution, selection = self._structure, self._solution, self._selection
         start, (size, periods) = (
             (structure.x - self._origin)[:, -structure.order :],
             structure.x.shape,
         )
-        path = (
-            solution.run(start, periods, np.zeros((1, size, steps)))[0, :, -steps:] + self._origin
-        )
+        calm = solution.sampler(start, periods, steps).respond(np.zeros((1, size, 1, steps)))
+        path = calm[0, :, 0, -steps:] + self._origin
         covariance = solution.shocks[0] @ solution.shocks[0].T
         variance = vector.forecast_variances(solution.coefficients[0], covariance, steps)
         times = selection.panel.calendar.implied(selection.window.stop + np.arange(steps))
         return with_intervals(path, variance.T, by_step(structure.labels, times, times.name), alpha)
 
-    def test_weak_exogeneity(self, lags: int = 1) -> pd.DataFrame:
+    @public
+    def test_weak_exogeneity(self, lags: Count = 1) -> pd.DataFrame:
         """F tests that each foreign variable does not respond to the entity's own relations.
 
         Its change is regressed on them, and on `lags` changes of the own and foreign variables.
         """
-        check_count("lags", lags)
         self._require_relations()
         x, names = self._structure.x, self._structure.labels.names
         rows = [row for m in self._models if m.beta.size for row in m.weak_exogeneity(x, lags)]
         columns = ["entity", "variable", "statistic", "pvalue", "df_num", "df_denom"]
         return pd.DataFrame(rows, columns=columns).set_index(columns[:2]).rename_axis(names)
 
+    @public_with(Drawing)
     def plot_impulse_response(
         self,
-        steps: int = 20,
-        alpha: float = 0.05,
+        steps: Count = 20,
+        alpha: Share = 0.05,
         *,
         shock: Variable,
         entities: Any = None,
@@ -233,21 +233,28 @@ class GlobalVARResults(SystemResults):
         )
         return plots.band_grid(table, f"Generalized responses to a shock in {entity} {name}", alpha)
 
+    @public
     def plot_variance_decomposition(
-        self, steps: int = 20, alpha: float = 0.05, *, of: Variable, top: int = 6, **options: Any
+        self,
+        steps: Count = 20,
+        alpha: Share = 0.05,
+        *,
+        of: Variable,
+        top: Positive = 6,
+        **options: Any,
     ) -> "Figure":
         """Plot the `top` shares at the last step; `options` go to `variance_decomposition`."""
-        check_count("top", top, 1)
         table = self.variance_decomposition(steps, alpha, of=of, **options)
         largest = table.xs(steps, level="step")["estimate"].nlargest(top).index
         entity, name = self._structure.labels[self._position(of)]
         title = f"Shares in the forecast-error variance of {entity} {name}"
         return plots.band_grid(table.reindex(by_step(largest, range(steps + 1))), title, alpha)
 
+    @public_with(Drawing)
     def plot_persistence_profiles(
         self,
-        steps: int = 20,
-        alpha: float = 0.05,
+        steps: Count = 20,
+        alpha: Share = 0.05,
         *,
         entities: Any = None,
         **draws: Unpack[Resampling],
@@ -265,7 +272,7 @@ class GlobalVARResults(SystemResults):
     def _cov(self) -> Array:
         return coefficients.covariance(self._models, self._solution.resid[0])
 
-    @property
+    @cached_property
     def _errors(self) -> Array:
         return coefficients.errors(self._models, self._solution.resid[0])
 
@@ -299,7 +306,7 @@ class GlobalVARResults(SystemResults):
         alpha: float,
         draws: Resampling,
     ) -> pd.DataFrame:
-        check_count("steps", steps)
+
         task = SolutionDraws(self._structure, self.model.trend, self._solution, measure)
         index, cells = (
             by_step(labels, range(steps + 1)),

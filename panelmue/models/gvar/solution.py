@@ -6,10 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from panelmue.inference.sampler import Sampler
+from panelmue.inference.shocks import Residuals
 from panelmue.models.gvar.equations import EntityFit
 from panelmue.models.gvar.structure import Structure, Unit
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array, Integers, Trend, sum_squares
+from panelmue.numerics.spans import Spans
 
 
 @dataclass(frozen=True)
@@ -80,13 +83,20 @@ class Solution:
         """The equations' own residuals, at unit length."""
         return self.resid / np.sqrt(sum_squares(self.resid))[..., None]
 
-    def run(self, start: Array, first: int, resid: Array) -> Array:
-        """The first fit's paths (S, K, p + h) from `start` (K, p); period `first` is the next."""
-        order, time = start.shape[-1], first + np.arange(resid.shape[-1])
-        forcing = self.deterministic[0, :, :1] + self.deterministic[0, :, 1:] * time
-        paths = np.empty((order + len(time), len(start), len(resid)))
-        paths[:order], paths[order:] = start.T[..., None], (self.inverse[0] @ (forcing + resid)).T
-        return np.ascontiguousarray(vector.recurse(paths, self.coefficients[0], order).T)
+    def sampler(self, start: Array, first: int, steps: int) -> Sampler:
+        """The first fit as one entity, from `start` (K, p); period `first` is the next."""
+        time, resid = first + np.arange(steps), self.inverse[0] @ self.resid[0]
+        terms = self.inverse[0] @ (
+            self.deterministic[0, :, :1] + self.deterministic[0, :, 1:] * time
+        )
+        resid = resid - resid.mean(axis=1, keepdims=True)
+        return Sampler(
+            coefficients=self.coefficients[:1],
+            shocks=Residuals(resid[None, :, None], Spans.even(1, resid.shape[1])),
+            spans=Spans.even(1, start.shape[1] + steps),
+            forcing=np.hstack([start, terms])[:, None],
+            given=start.shape[1],
+        )
 
     def impulse_response(self, shock: int, steps: int) -> Array:
         """Pesaran and Shin's (1998) generalized responses (B, K, steps + 1)."""
@@ -146,11 +156,7 @@ class SolutionDraws:
     measure: Callable[[Solution], Array]
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        structure, resid = self.structure, self.solution.resid[0]
-        resid = resid - resid.mean(axis=1, keepdims=True)
-        drawn = np.moveaxis(
-            resid[:, rng.integers(resid.shape[1], size=(reps, resid.shape[1]))], 1, 0
-        )
+        structure, steps = self.structure, self.solution.resid.shape[-1]
         start = (structure.x - origin(structure, self.trend))[:, : structure.order]
-        x = self.solution.run(start, structure.order, drawn)
+        x = self.solution.sampler(start, structure.order, steps)(rng, reps)[:, :, 0]
         return self.measure(Solution.stack(structure, fit_units(structure, self.trend, x)))

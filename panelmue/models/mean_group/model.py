@@ -1,15 +1,17 @@
 """The `MeanGroup` model."""
 
 from dataclasses import replace
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from panelmue._options import check_choice, check_flag, lists_options
+from panelmue._docs import documented
+from panelmue._options import Count, check_used, given_options, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
+from panelmue.inference.options import ModelInference
 from panelmue.models.base.error_covariance import (
     covariance_model,
     describe_covariance,
@@ -25,11 +27,13 @@ from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factor_count import FactorCriterion
 from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.replications import RandomSource, Workers
 from panelmue.numerics.sur import entity_fits, entity_resid
 
 Method = Literal["ols", "sur", "amg"]
 
 
+@public
 class MeanGroup(PanelModel):
     """The mean of the entities' own slopes (Pesaran and Smith 1995).
 
@@ -50,7 +54,6 @@ class MeanGroup(PanelModel):
 
     results_class = RegressionResults
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
@@ -58,7 +61,7 @@ class MeanGroup(PanelModel):
         *,
         trend: Trend = "c",
         time_effects: bool = False,
-        n_factors: int | FactorCriterion = 0,
+        n_factors: Count | FactorCriterion = 0,
         factors_from: FactorSource = "levels",
         missing: Missing = "drop",
         balance: Balance = None,
@@ -77,7 +80,20 @@ class MeanGroup(PanelModel):
             freq=freq,
         )
 
-    def fit(self, method: Method = "ols", **options: Any) -> RegressionResults:
+    @documented
+    def fit(  # type: ignore[override]
+        self,
+        method: Method = "ols",
+        *,
+        robust: bool | None = None,
+        error_cov: ErrorCov | None = None,
+        inference: ModelInference | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> RegressionResults:
         """Estimate the model. Standard errors come from the dispersion of the entities' slopes.
 
         Parameters
@@ -89,9 +105,9 @@ class MeanGroup(PanelModel):
             ``robust=True`` takes Tukey's biweight mean, which resists outliers. For "sur",
             ``error_cov`` is "sample" (the default), "factor" or "diagonal".
         """
-        given = {} if method == "ols" else {"method": method}
-        return cast(RegressionResults, super().fit(**given, **options))
+        return cast(RegressionResults, super().fit(**given_options(locals(), method="ols")))
 
+    @public
     def estimate(
         self,
         sample: Sample,
@@ -101,11 +117,7 @@ class MeanGroup(PanelModel):
         error_cov: ErrorCov | None = None,
     ) -> StaticEstimate:
         """Fit the entities and average."""
-        check_choice("method", method, get_args(Method))
-        check_choice(
-            "error_cov", error_cov, (None, *get_args(ErrorCov)) if method == "sur" else (None,)
-        )
-        check_flag("robust", robust)
+        check_used(method, ["error_cov"] * bool(error_cov), ["error_cov"] * (method == "sur"))
         if method != "ols" and (self.time_effects or self._components.n_factors):
             raise ValueError(f"method={method!r} takes neither time_effects nor n_factors.")
         own = EntityRegressions.build(

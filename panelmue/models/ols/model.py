@@ -1,15 +1,17 @@
 """The `PanelOLS` model."""
 
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_flag, lists_options
+from panelmue._docs import documented
+from panelmue._options import Count, check_choice, given_options, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.sample import INTERCEPT, Sample
 from panelmue.data.selection import Balance, Gaps, Selection
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.options import ModelInference
 from panelmue.models.base.model import PanelModel
 from panelmue.models.regression.components import Components, FactorSource
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
@@ -17,6 +19,7 @@ from panelmue.numerics.arrays import Array, Mask, Trend, cross_products
 from panelmue.numerics.factor_count import FactorCriterion
 from panelmue.numerics.least_squares import centre_on_intercept, dependent_columns, solve_moments
 from panelmue.numerics.long_run import long_run_sums
+from panelmue.numerics.replications import RandomSource, Workers
 from panelmue.numerics.sur import entity_resid
 
 EffectsKind = Literal["entity", "none", "twoway", "between"]
@@ -25,6 +28,7 @@ CovType = Literal["cluster", "nonrobust", "driscoll-kraay"]
 _METHODS = {"entity": "FE", "none": "POLS", "twoway": "2FE", "between": "Between"}
 
 
+@public
 class PanelOLS(PanelModel):
     """Least squares with slopes that all entities share.
 
@@ -53,7 +57,6 @@ class PanelOLS(PanelModel):
 
     results_class = RegressionResults
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
@@ -61,14 +64,13 @@ class PanelOLS(PanelModel):
         *,
         effects: EffectsKind = "entity",
         trend: Trend = "c",
-        n_factors: int | FactorCriterion = 0,
+        n_factors: Count | FactorCriterion = 0,
         factors_from: FactorSource = "levels",
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
         freq: Frequency = None,
     ) -> None:
-        check_choice("effects", effects, get_args(EffectsKind))
         within = effects in ("entity", "twoway")
         check_choice(f"With effects={effects!r}, trend", trend, ("c", "ct" if within else "n"))
         if n_factors and effects != "entity":
@@ -91,7 +93,20 @@ class PanelOLS(PanelModel):
         """Labels of the coefficients."""
         return [INTERCEPT] * self._intercept + super().exog_names
 
-    def fit(self, cov_type: CovType = "cluster", **options: Any) -> RegressionResults:
+    @documented
+    def fit(  # type: ignore[override]
+        self,
+        cov_type: CovType = "cluster",
+        *,
+        bandwidth: Count | None = None,
+        debiased: bool | None = None,
+        inference: ModelInference | None = None,
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
+        **subclass_options: Any,
+    ) -> RegressionResults:
         """Estimate the model.
 
         Parameters
@@ -104,20 +119,18 @@ class PanelOLS(PanelModel):
             default True, which scales a robust covariance by G / (G - 1) (n - 1) / (n - K) for G
             entities or periods.
         """
-        given = {} if cov_type == "cluster" else {"cov_type": cov_type}
-        return cast(RegressionResults, super().fit(**given, **options))
+        return cast(RegressionResults, super().fit(**given_options(locals(), cov_type="cluster")))
 
+    @public
     def estimate(
         self,
         sample: Sample,
         *,
         cov_type: CovType = "cluster",
-        bandwidth: int | None = None,
+        bandwidth: Count | None = None,
         debiased: bool = True,
     ) -> StaticEstimate:
         """Least squares on the transformed variables."""
-        check_choice("cov_type", cov_type, get_args(CovType))
-        check_flag("debiased", debiased)
         if cov_type == "driscoll-kraay" and self.effects == "between":
             raise ValueError("The between regression has no periods for cov_type='driscoll-kraay'.")
         if bandwidth is not None and cov_type != "driscoll-kraay":
@@ -205,5 +218,5 @@ def _robust_sums(
         )
     if bandwidth is None:
         bandwidth = 0 if by_entity else int(periods**0.25)
-    check_count("bandwidth", bandwidth)
+
     return long_run_sums(scores.sum(axis=2 if by_entity else 1), "bartlett", bandwidth), groups

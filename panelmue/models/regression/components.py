@@ -1,16 +1,15 @@
 """Principal components of the residuals of each entity's own regression."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
-from panelmue._options import check_choice
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import Array, cumulate
 from panelmue.numerics.correlation import unit_length
-from panelmue.numerics.factor_count import FactorCriterion, check_factor_count, choose_count
+from panelmue.numerics.factor_count import FactorCriterion, choose_count
 from panelmue.numerics.factors import principal_components
 from panelmue.numerics.sur import entity_fits, entity_resid
 
@@ -25,8 +24,6 @@ class Components:
     source: FactorSource
 
     def __post_init__(self) -> None:
-        check_choice("factors_from", self.source, get_args(FactorSource))
-        check_factor_count(self.n_factors, 0)
         if not self.n_factors and self.source != "levels":
             raise ValueError("factors_from needs n_factors.")
 

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import check_alpha, check_choice
+from panelmue._options import Share, public
+from panelmue.inference.coefficients import Percentiles
+from panelmue.inference.intervals import Interval
 from panelmue.models.base import persistence
 from panelmue.models.base.bounds import COLUMNS
 from panelmue.models.base.estimate import Estimate
@@ -40,8 +43,9 @@ class RegressionResults(PanelResults):
     which the dependent variable is the change.
     """
 
+    @public
     def long_run(
-        self, alpha: float = 0.05, *, average: Literal["coefficients", "entities"] = "coefficients"
+        self, alpha: Share = 0.05, *, average: Literal["coefficients", "entities"] = "coefficients"
     ) -> pd.DataFrame:
         """Long-run effects of a dynamic model, with a regressor's lags added up.
 
@@ -58,25 +62,29 @@ class RegressionResults(PanelResults):
         DataFrame
             ``estimate``, ``lower``, ``upper`` and ``std_err``, by regressor.
         """
-        check_alpha(alpha)
-        check_choice("average", average, ("coefficients", "entities"))
         structure = self._dynamic()
         if average == "entities":
             own = structure.long_run(self.entity_params.to_numpy())
-            effects, errors = own.mean(axis=0), own.std(axis=0, ddof=1) / np.sqrt(len(own))
+            errors = own.std(axis=0, ddof=1) / np.sqrt(len(own))
+            found = list(map(Interval.normal, own.mean(axis=0), errors, repeat(self._df)))
+        elif isinstance(self._source, Percentiles):
+            effects, draws = map(structure.long_run, (self._params, self._source.draws()))
+            found = list(map(Interval.percentile, effects, draws.T))
         else:
-            effects, gradient = structure.long_run(self._params), structure.gradient(self._params)
-            errors = np.sqrt(np.vecdot(gradient @ self._cov, gradient))
-        half = self._critical(alpha) * errors
-        values = np.column_stack([effects, effects - half, effects + half, errors])
-        return pd.DataFrame(values, structure.names, [*COLUMNS, "std_err"])
+            pairs = zip(
+                structure.long_run(self._params), structure.gradient(self._params), strict=True
+            )
+            found = [self._combination(weights).moved_to(effect) for effect, weights in pairs]
+        rows = [(each.estimate, *each.bounds(alpha), each.bse) for each in found]
+        return pd.DataFrame(rows, structure.names, [*COLUMNS, "std_err"])
 
-    def half_life(self, alpha: float = 0.05) -> pd.DataFrame:
+    @public
+    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
         """The half-life of a dynamic model at the panel's coefficients, with its interval."""
-        check_alpha(alpha)
         structure = self._dynamic()
         theta, cov = structure.theta(self._params), structure.own @ self._cov @ structure.own.T
-        life = persistence.normal_half_life(theta, cov, self._critical(alpha), alpha)
+        rho = self._combination(structure.own[0]).moved_to(theta[0]).bounds(alpha)
+        life = persistence.half_life_bounds(theta, cov, rho, alpha)
         return pd.DataFrame([life], [self.model.endog_names], COLUMNS)
 
     @cached_property

@@ -9,7 +9,9 @@ from panelmue.data.sample import Sample
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import ExactLaw
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.intervals import Inversion
+from panelmue.inference.coefficients import Roots
+from panelmue.inference.deferred import Deferred
+from panelmue.inference.intervals import Interval
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.fitted import FittedModel, canonical_order
 from panelmue.models.sur.matching import Match, Simulator, match_medians
@@ -29,10 +31,10 @@ from panelmue.numerics.sur import System, entity_fits, entity_resid
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SUREstimate(Estimate):
-    """An estimate with each entity's own covariance block (N, K, K), and its law for rho."""
+    """An estimate with each entity's own block (N, K, K) of the covariance `blocks_of`."""
 
     blocks: Array
-    inversions: list[Inversion]
+    blocks_of: Deferred
     covariance: Covariance | None = None
     error_model: CovarianceModel | None = None
 
@@ -63,7 +65,9 @@ class SUREquations:
     def unbiased(self, params: Array) -> Array:
         """Coefficients (N, K) with the single-series median correction applied to rho."""
         pairs = zip(params[:, 0], self.laws, strict=True)
-        return np.column_stack([[Inversion(x, law).estimate for x, law in pairs], params[:, 1:]])
+        return np.column_stack(
+            [[Interval.inverted(x, law).estimate for x, law in pairs], params[:, 1:]]
+        )
 
     def ols(self) -> SUREstimate:
         """Each entity on its own."""
@@ -76,9 +80,9 @@ class SUREquations:
         fit, dof = self.least_squares, self.sample.entity_dof - self.lags
         blocks, start = fit.inverse * (fit.rss / dof)[:, None, None], self.unbiased(fit.params)
         if self.lags == 1:
-            inversions = list(map(Inversion, fit.params[:, 0].tolist(), self.laws))
+            inversions = list(map(Interval.inverted, fit.params[:, 0].tolist(), self.laws))
             return self._finish("EMU", start, blocks, None, inversions, blocks)
-        independent = FactorCovariance(np.ones((1, len(dof))), np.empty((1, len(dof), 0)))
+        independent = FactorCovariance.identity(len(dof))
         simulator = self._simulator(independent, None, start, replications)
         match = match_medians(simulator, lambda _: fit.params, start, self.laws, maxiter)
         estimate = self._finish("EMU", match.theta, blocks, None, match.inversions, match.blocks)
@@ -143,7 +147,7 @@ class SUREquations:
         theta: Array,
         blocks: Array,
         cov: Array | None,
-        inversions: list[Inversion] | None = None,
+        inversions: list[Interval] | None = None,
         simulated: Array | None = None,
     ) -> SUREstimate:
         """Go back to ordinary coefficients.
@@ -154,9 +158,7 @@ class SUREquations:
         size = theta.shape[1]
         change = np.tile(np.eye(size), (len(theta), 1, 1))
         if inversions and simulated is not None:
-            rho, variance = np.array(
-                [(each.estimate, each.covariance()[0, 0]) for each in inversions]
-            ).T
+            rho, variance = np.array([(each.estimate, each.bse**2) for each in inversions]).T
             root = np.linalg.cholesky(simulated)
             line = root[:, :, 0] / root[:, :1, 0]
             theta, root[:, :, 0] = (
@@ -166,12 +168,17 @@ class SUREquations:
             change = root @ np.linalg.inv(np.linalg.cholesky(blocks))
         back = np.linalg.inv(sum_form(self.lags, size))
         change, params = back @ change, theta @ back.T
+        roots = {
+            tuple(range(i * size, i * size + self.lags)): each
+            for i, each in enumerate(inversions or ())
+        }
         return SUREstimate(
             params=params.ravel(),
             entity_params=params,
-            cov=partial(_full_covariance, self, change, cov),
+            cov=(whole := Deferred(partial(_full_covariance, self, change, cov))),
+            blocks_of=whole,
             blocks=change @ blocks @ change.mT,
-            inversions=inversions or [],
+            intervals=Roots(roots) if roots else None,
             method=method,
             sample=self.sample,
         )

@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from panelmue.distributions.exact import ExactLaw
-from panelmue.inference.intervals import BootstrapLaw, Inversion, simulable
+from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import BootstrapLaw, simulable
 from panelmue.models.base.fitted import FittedModel
 from panelmue.numerics.arrays import Array, Integers
 from panelmue.numerics.covariance import CovarianceModel
@@ -61,7 +62,9 @@ class Simulator:
         draws: Replications,
     ) -> None:
         self._truth, self._model, self._order, self._draws = truth, model, order, draws
-        self._shocks = truth.shocks(np.random.default_rng(draws.entropy), min(draws.reps, _PILOT))
+        self._shocks = truth.sampler.shocks(
+            np.random.default_rng(draws.entropy), min(draws.reps, _PILOT)
+        )
         self._weights = None
         if model is not None:
             z = truth.respond(self._shocks)
@@ -95,7 +98,7 @@ class Match:
 
     theta: Array
     blocks: Array
-    inversions: list[Inversion]
+    inversions: list[Interval]
     converged: bool
     facts: dict[str, object]
 
@@ -131,7 +134,7 @@ def match_medians(
     ]
     points.append((theta[:, 0], draws[..., 0]))
     inversions = [
-        Inversion(
+        Interval.inverted(
             float(estimates[i, 0]),
             BootstrapLaw.from_draws(law, {rho[i]: own[:, i] for rho, own in points}),
         )

@@ -1,33 +1,43 @@
 """The `PanelSUR` model."""
 
 from dataclasses import replace
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from panelmue._options import check_choice, check_keywords, lists_options
+from panelmue._docs import documented
+from panelmue._options import (
+    Count,
+    Positive,
+    Share,
+    check_options,
+    check_used,
+    given_options,
+    public,
+)
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
 from panelmue.exceptions import PanelDataError
+from panelmue.inference.options import Drawing, beside_bootstrap
 from panelmue.models.base.error_covariance import (
+    COVARIANCE,
     ROWS_FOR_COVARIANCE,
+    check_factor_options,
     covariance_model,
     describe_covariance,
     fit_for_weighting,
 )
 from panelmue.models.base.estimate import Estimate
-from panelmue.models.base.fit_options import COVARIANCE, check_shared, replications_from
-from panelmue.models.base.lag_order import best_order, longest_order
 from panelmue.models.base.model import PanelModel
 from panelmue.models.sur.estimators import SUREquations
 from panelmue.models.sur.results import PanelSURResults
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
-from panelmue.numerics.lag_regression import Criterion
-from panelmue.numerics.replications import RandomSource
+from panelmue.numerics.lag_choice import Criterion, best_candidate, longest_order
+from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, Workers
 from panelmue.numerics.sur import entity_fits
 
 Method = Literal["surmu", "sur", "emu", "ols"]
@@ -40,6 +50,7 @@ _TAKES = {
 }
 
 
+@public
 class PanelSUR(PanelModel):
     """Autoregressions or regressions with each entity's own coefficients, estimated jointly.
 
@@ -61,15 +72,14 @@ class PanelSUR(PanelModel):
 
     results_class = PanelSURResults
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
         exog: Any = None,
         *,
         trend: Trend = "c",
-        lags: int | Criterion = 1,
-        max_lags: int | None = None,
+        lags: Count | Criterion = 1,
+        max_lags: Positive | None = None,
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
@@ -78,23 +88,25 @@ class PanelSUR(PanelModel):
         super().__init__(
             endog, exog, trend=trend, missing=missing, balance=balance, gaps=gaps, freq=freq
         )
-        self.lags = longest_order(lags, max_lags, self._panel.y, 0)
+        self.lags = longest_order(lags, max_lags, self._panel.y)
         if isinstance(lags, str):
             self.lags = _choose_order(self._sample().drop_singular(4), self.lags, lags)
 
-    def fit(
+    @documented
+    def fit(  # type: ignore[override]
         self,
         method: Method | None = None,
         *,
         error_cov: ErrorCov | None = None,
-        n_factors: int | None = None,
+        n_factors: Positive | None = None,
         factor_method: FactorMethod | None = None,
         iterate: bool | None = None,
-        maxiter: int | None = None,
-        tol: float | None = None,
+        maxiter: Positive | None = None,
+        tol: Share | None = None,
+        inference: Literal["bootstrap"] | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
-        n_jobs: int | None = None,
+        n_jobs: Workers | None = None,
         progress: bool | None = None,
         **subclass_options: Any,
     ) -> PanelSURResults:
@@ -129,13 +141,11 @@ class PanelSUR(PanelModel):
         -------
         PanelSURResults
         """
-        named = dict(locals())
-        given = {name: named[name] for name in _OPTIONS if named[name] is not None}
-        return cast(PanelSURResults, super().fit(**given, **subclass_options))
+        return cast(PanelSURResults, super().fit(**given_options(locals())))
 
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
         """Run the method that the options of `fit` ask for."""
-        check_keywords("PanelSUR.fit", options, _OPTIONS)
+        options = check_options(PanelSUR.fit, options)
         sample = sample.drop_singular(2 if self.lags else 1)
         method = options.pop("method", None)
         notes: list[str] = []
@@ -143,7 +153,7 @@ class PanelSUR(PanelModel):
             method, notes = _default_method(sample, self.lags, options)
         _check_options(method, options, sample.names[self.lags :])
         maxiter = options.get("maxiter", 500 if method == "sur" else 50)
-        replications = replications_from(options)
+        replications = Drawing.among(options).replications(BOOTSTRAP_REPS)
         if method in ("ols", "emu"):
             equations = SUREquations(sample, self.lags)
             estimate = equations.ols() if method == "ols" else equations.emu(replications, maxiter)
@@ -169,9 +179,6 @@ class PanelSUR(PanelModel):
         )
 
 
-_OPTIONS = ["method", *dict.fromkeys(name for names in _TAKES.values() for name in names)]
-
-
 def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple[Method, list[str]]:
     regressors, typical = len(sample.names) > lags, np.median(sample.counts)
     reasons = ["the panel is unbalanced"] * (not sample.balanced)
@@ -190,8 +197,8 @@ def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple
 
 
 def _check_options(method: str, options: dict[str, Any], regressors: tuple[str, ...]) -> None:
-    check_choice("method", method, get_args(Method))
-    check_shared(method, options, _TAKES[method])
+    check_used(method, beside_bootstrap(options), _TAKES[method])
+    check_factor_options(options)
     if regressors and method in ("surmu", "emu"):
         raise PanelDataError(
             f"method={method!r} is for a model without regressors. With {', '.join(regressors)}, "
@@ -203,6 +210,5 @@ def _choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
     """The order that suits the average entity's own regression."""
     counts, z = sample.counts, sample.variables
     fits = (entity_fits(np.delete(z, slice(order, lags), axis=0)) for order in range(1, lags + 1))
-    return best_order(
-        criterion, np.array([np.mean(counts * np.log(fit.rss)) for fit in fits]), counts.mean()
-    )
+    loss = np.array([np.mean(counts * np.log(fit.rss)) for fit in fits])
+    return 1 + int(best_candidate(criterion, loss, np.arange(lags), counts.mean()))

@@ -1,6 +1,5 @@
 """Results with coefficients by entity."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 import panelmue.unitroot as unitroot
-from panelmue._options import first_few
-from panelmue.inference.intervals import Inversion
+from panelmue._options import Share, first_few
+from panelmue.data.sample import Sample
+from panelmue.inference.coefficients import Roots
 from panelmue.models.base.dynamic import DynamicResults
+from panelmue.models.base.estimate import Estimate
 from panelmue.models.sur.estimators import SUREstimate
 from panelmue.numerics.arrays import Array, diagonal, sum_squares
 from panelmue.numerics.sur import entity_fits
@@ -31,8 +32,10 @@ class PanelSURResults(DynamicResults):
     `entity_params` and `entity_bse` hold them as tables.
     """
 
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
+    _by_entity = True
+
+    def __init__(self, model: Any, sample: Sample, estimate: Estimate) -> None:
+        super().__init__(model, sample, estimate)
         self.df_resid = self.sample.effects.dof - len(self._names)
         self._label(self._names)
 
@@ -79,26 +82,12 @@ class PanelSURResults(DynamicResults):
         options.setdefault("n_factors", factors)
         return unitroot.phillips_sul(series, **options)["Z"]
 
-    def plot_half_lives(self, alpha: float = 0.05, *, ax: "Axes | None" = None) -> "Figure":
+    def plot_half_lives(self, alpha: Share = 0.05, *, ax: "Axes | None" = None) -> "Figure":
         """A forest plot of the half-lives; an infinite one runs off the scale as an arrow."""
         return plots.forest_plot(self.half_life(alpha), alpha, ax)
 
     def _labels(self) -> list[str]:
         return [f"{entity}:{name}" for entity in self.sample.entities for name in self.sample.names]
-
-    @cached_property
-    def _inversions(self) -> Mapping[tuple[int, ...], Inversion]:
-        size, own = len(self.sample.names), self._estimate
-        inversions = own.inversions if isinstance(own, SUREstimate) else []
-        return {
-            tuple(range(i * size, i * size + self.lags)): each for i, each in enumerate(inversions)
-        }
-
-    @cached_property
-    def _rho(self) -> Array:
-        if self._inversions:
-            return np.array([inversion.estimate for inversion in self._inversions.values()])
-        return self._slopes[:, : self.lags].sum(axis=1)
 
     @property
     def _sigma2(self) -> Array:
@@ -106,13 +95,26 @@ class PanelSURResults(DynamicResults):
 
     @property
     def _row_cov(self) -> Array:
-        if isinstance(self._estimate, SUREstimate):
-            return self._estimate.blocks
+        estimate = self._estimate
+        if isinstance(estimate, SUREstimate) and estimate.cov is estimate.blocks_of:
+            return estimate.blocks
         return np.einsum("nanb->nab", self._cov.reshape(*self._slopes.shape * 2))
 
-    @property
+    @cached_property
     def _errors(self) -> Array:
         return np.sqrt(diagonal(self._row_cov)).ravel()
+
+    def _cov_among(self, at: tuple[int, ...]) -> Array:
+        entity, own = np.divmod(at, len(self.sample.names))
+        return (
+            super()._cov_among(at) if np.ptp(entity) else self._row_cov[entity[0]][np.ix_(own, own)]
+        )
+
+    def _own_slopes(self) -> Array:
+        slopes, given = self._row_params, self._estimate.entity_params
+        if given is not None and not np.allclose(super()._own_slopes(), slopes, rtol=1e-9, atol=0):
+            raise ValueError("For PanelSUR, Estimate.params must be entity_params, flattened.")
+        return slopes
 
     def _blocks(self, alpha: float) -> list[Block]:
         coefficients = super()._blocks(alpha) if self.sample.names[1:] or not self.lags else []
@@ -147,11 +149,11 @@ class PanelSURResults(DynamicResults):
 
     def _notes(self, alpha: float) -> list[str]:
         notes = []
-        if self._inversions:
+        if isinstance(self._source, Roots):
             notes.append(
                 "Each rho is median-unbiased, and its interval comes from inverting its law."
             )
-            beyond = [each.beyond_one(alpha) for each in self._inversions.values()]
+            beyond = [each.beyond_one(alpha) for each in self._roots]
             if any(beyond):
                 labels = first_few(self.sample.entities[beyond], sum(beyond))
                 notes.append(f"Warning: the whole confidence set lies beyond one for {labels}.")

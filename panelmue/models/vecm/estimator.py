@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.vecm import VECMBootstrap
-from panelmue.models.base.slopes import errors_and_ratios
+from panelmue.inference.coefficients import Resampled
+from panelmue.inference.sampler import Sampler
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.covariance import CovarianceModel
 from panelmue.numerics.effects import Effects
@@ -57,12 +57,10 @@ class TwoStep:
             params.reshape(len(z), -1), cov, step.beta(params), fit, regression, variables
         )
 
-    def draws(
-        self, panels: VECMBootstrap, truth: Array, rng: np.random.Generator, reps: int
-    ) -> Array:
-        """Each free entry's error and t-ratio (reps, 2, K), in panels from the fitted model."""
+    def draws(self, panels: Sampler, truth: Array, rng: np.random.Generator, reps: int) -> Array:
+        """The free entries' errors with their covariance, in panels from the fitted model."""
         fit = self(panels.spans.pack(panels(rng, reps)), panels.spans)
-        return errors_and_ratios(fit.params - truth, fit.cov)
+        return Resampled.record(fit.params - truth, fit.cov)
 
 
 def _weights(errors: CovarianceModel, resid: Array, dof: int) -> Array:

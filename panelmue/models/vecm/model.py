@@ -3,29 +3,32 @@
 import copy
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, Unpack, get_args
+from typing import Any, Literal
 
 import numpy as np
 
-from panelmue._options import check_choice, check_count, check_flag, check_keywords, lists_options
+from panelmue._options import (
+    Count,
+    Positive,
+    check_used,
+    given_options,
+    public,
+)
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.selection import SINGULAR, Balance, Gaps, Selection
 from panelmue.data.system import require_system, screen_system
-from panelmue.inference.nulls import WORKSPACE
-from panelmue.inference.options import one_criterion, order_range
-from panelmue.inference.vecm import VECMBootstrap
-from panelmue.models.base.error_covariance import describe_covariance
-from panelmue.models.base.fit_options import Resampling, bootstrap_replications, check_shared
+from panelmue.inference.coefficients import Resampled
+from panelmue.inference.deferred import Deferred
+from panelmue.inference.options import ModelInference, bootstrap_replications
+from panelmue.inference.vecm import vecm_sampler
+from panelmue.models.base.error_covariance import check_factor_options, describe_covariance
 from panelmue.models.base.input import BaseModel
-from panelmue.models.base.slopes import Slopes
 from panelmue.models.vecm.estimator import TwoStep
 from panelmue.models.vecm.results import PanelVECMResults, VECMEstimate
-from panelmue.numerics.adf import default_max_lags
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.johansen import (
-    CASES,
     Deterministic,
     ErrorCorrection,
     feasible_lags,
@@ -33,12 +36,14 @@ from panelmue.numerics.johansen import (
     trend_of,
     vecm_regression,
 )
-from panelmue.numerics.nested import Information
+from panelmue.numerics.lag_choice import Information, default_max_lags, one_criterion, order_range
+from panelmue.numerics.replications import WORKSPACE, RandomSource, Workers
 from panelmue.numerics.spans import Spans
 
 Method = Literal["two_step", "two_step_sur"]
 
 
+@public
 class PanelVECM(BaseModel):
     """A VECM for each entity, with cointegrating vectors that all entities share.
 
@@ -71,25 +76,21 @@ class PanelVECM(BaseModel):
     results_class = PanelVECMResults
     _terms_option = "deterministic"
 
-    @lists_options
     def __init__(
         self,
         endog: Any,
         exog: Any = None,
         *,
-        coint_rank: int = 1,
-        k_ar_diff: int | Information = 1,
+        coint_rank: Positive = 1,
+        k_ar_diff: Count | Information = 1,
         deterministic: Deterministic = "co",
-        max_lags: int | None = None,
+        max_lags: Count | None = None,
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
         freq: Frequency = None,
     ) -> None:
-        check_count("coint_rank", coint_rank, 1)
-        check_choice("deterministic", deterministic, CASES)
-        if not isinstance(k_ar_diff, str):
-            check_count("k_ar_diff", k_ar_diff)
+
         self._fewest = order_range("lags", k_ar_diff, max_lags, 0)[0]
         self.coint_rank, self.k_ar_diff, self.deterministic = coint_rank, k_ar_diff, deterministic
         self._max_lags = max_lags
@@ -100,6 +101,7 @@ class PanelVECM(BaseModel):
                 f"{coint_rank}."
             )
 
+    @public
     def fit(
         self,
         method: Method = "two_step",
@@ -107,9 +109,12 @@ class PanelVECM(BaseModel):
         iterate: bool = False,
         cov_type: Literal["nonrobust", "robust"] | None = None,
         error_cov: ErrorCov | None = None,
-        n_factors: int | None = None,
-        inference: Literal["asymptotic", "bootstrap"] = "asymptotic",
-        **draws: Unpack[Resampling],
+        n_factors: Positive | None = None,
+        inference: ModelInference = "asymptotic",
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
     ) -> PanelVECMResults:
         """Estimate the vectors, and then each entity's dynamics.
 
@@ -127,21 +132,15 @@ class PanelVECM(BaseModel):
             For "two_step_sur", with `n_factors`.
         inference : {"asymptotic", "bootstrap"}
             The bootstrap of t-ratios corrects intervals that are too narrow in a short panel.
-        **draws
-            Its ``reps``, ``rng``, ``n_jobs`` and ``progress``.
+
         """
-        check_choice("method", method, get_args(Method))
-        check_flag("iterate", iterate)
-        check_choice("cov_type", cov_type, (None, "nonrobust", "robust"))
-        options = {"cov_type": cov_type, "error_cov": error_cov, "n_factors": n_factors}
-        given = {name: value for name, value in options.items() if value is not None}
-        if method == "two_step":
-            check_shared(method, given, ["cov_type"])
-        else:
-            check_shared(method, {"error_cov": "sample"} | given, ["error_cov", "n_factors"])
-        valid = ("method", "iterate", *options, "inference", *Resampling.__annotations__)
-        check_keywords(f"{type(self).__name__}.fit", draws, valid)
-        replications = bootstrap_replications(inference, draws)
+        given = given_options(locals())
+        own = [name for name in ("cov_type", "error_cov", "n_factors") if name in given]
+        check_used(
+            method, own, ["cov_type"] if method == "two_step" else ["error_cov", "n_factors"]
+        )
+        check_factor_options(given, "sample")
+        replications = bootstrap_replications(inference, given)
         (selection, z, spans), case = self._sample(method), self.deterministic
         lags = vecm_regression(z, spans, case).choose(one_criterion(self.k_ar_diff))
         spans, sur = replace(spans, lags=lags), method == "two_step_sur"
@@ -152,14 +151,17 @@ class PanelVECM(BaseModel):
         model = ErrorCorrection.given(fit.beta[0], regression, fit.partialled.nobs[0], case)
         resid, resampled = model.resid(fit.variables[0]), None
         if replications:
-            panels = VECMBootstrap.build(model, resid, z, spans, int(lags.max()))
+            panels = vecm_sampler(model, resid, z, spans, int(lags.max()))
             task = partial(estimator.draws, panels, fit.params[0])
-            resampled = replications.run(task, WORKSPACE * z.size)
+            draws = Deferred(partial(replications.run, task, WORKSPACE * z.size))
+            resampled = Resampled(fit.params[0], fit.cov[0], draws)
         facts = (
             describe_covariance(errors) if errors else {"Standard errors": cov_type or "nonrobust"}
         )
         estimate = VECMEstimate(
-            slopes=Slopes(fit.params[0], fit.cov[0], resampled),
+            params=fit.params[0],
+            cov=fit.cov[0],
+            resampled=resampled,
             model=model,
             own=normalized(regression.vectors(self.coint_rank)),
             resid=resid,

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from panelmue.inference.vecm import VECMBootstrap
+from panelmue.inference.sampler import Sampler
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.johansen import ErrorCorrection, ReducedRank, vecm_regression
@@ -40,7 +40,7 @@ class ResponseDraws:
 
     response: Response
     model: ErrorCorrection
-    bootstrap: VECMBootstrap
+    bootstrap: Sampler
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         spans, case = self.bootstrap.spans, self.model.case

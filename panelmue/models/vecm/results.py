@@ -3,22 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from panelmue import cointegration
-from panelmue._options import check_alpha, check_choice, check_count, check_flag
+from panelmue._options import Count, Positive, Share, check_choice, public, public_with
 from panelmue.cointegration.rank_test import RankTests
 from panelmue.data.selection import Selection
-from panelmue.inference.intervals import Invertible
-from panelmue.inference.vecm import VECMBootstrap
+from panelmue.inference.coefficients import Resampled
+from panelmue.inference.options import Drawing, Resampling
+from panelmue.inference.vecm import vecm_sampler
 from panelmue.models.base.attached import variables_of
 from panelmue.models.base.bounds import by_step, with_bands, with_intervals
 from panelmue.models.base.coefficients import checked
-from panelmue.models.base.fit_options import Resampling
-from panelmue.models.base.slopes import Slopes
 from panelmue.models.base.system import SystemResults
 from panelmue.models.vecm.responses import Kind, Response, ResponseDraws
 from panelmue.numerics import vector
@@ -44,7 +43,9 @@ class VECMEstimate:
         The residuals and the levels, packed; `spans` has the chosen lags.
     """
 
-    slopes: Slopes
+    params: Array
+    cov: Array
+    resampled: Resampled | None
     model: ErrorCorrection
     own: Array
     resid: Array
@@ -71,7 +72,8 @@ class PanelVECMResults(SystemResults):
         self._relations = [f"ec{j + 1}" for j in range(rank)]
         prefixes = [f"{each}." * (rank > 1) for each in self._relations]
         self._label([prefix + name for prefix in prefixes for name in self._variables[rank:]])
-        self._params = checked("params", estimate.slopes.params, (len(self._names),))
+        self._params = checked("params", estimate.params, (len(self._names),))
+        self._source = estimate.resampled
         self._resid = np.zeros((len(estimate.z), *rows[kept].shape))
         self._resid[..., window] = spans.unpack(np.insert(estimate.resid, 0, 0, -1).swapaxes(0, 1))
         self._resid[:, ~rows[kept]] = np.nan
@@ -128,10 +130,11 @@ class PanelVECMResults(SystemResults):
         """Each entity's residual covariance."""
         return self._by_equation(self._estimate.model.covariance, self._variables)
 
+    @public_with(Drawing)
     def impulse_response(
         self,
-        steps: int,
-        alpha: float = 0.05,
+        steps: Count,
+        alpha: Share = 0.05,
         *,
         shock: str | None = None,
         kind: Kind = "generalized",
@@ -159,22 +162,17 @@ class PanelVECMResults(SystemResults):
         DataFrame
             ``estimate``, ``lower`` and ``upper``, by entity, variable and step.
         """
-        check_count("steps", steps)
         check_choice("shock", shock, (None, *self._variables))
-        check_choice("kind", kind, get_args(Kind))
-        check_flag("average", average)
         fit = self._estimate
         response = Response(self._variables.index(shock) if shock else 0, kind, steps, average)
-        panels = VECMBootstrap.build(
-            fit.model, fit.resid, fit.z, fit.spans, int(fit.spans.lags.max())
-        )
+        panels = vecm_sampler(fit.model, fit.resid, fit.z, fit.spans, int(fit.spans.lags.max()))
         labels = pd.Index(self._variables, name="variable") if average else self._equations
         task, cells = ResponseDraws(response, fit.model, panels), 4 * fit.z.size
         index = by_step(labels, range(steps + 1))
         return with_bands(response(fit.model), index, task, cells, alpha, draws)
 
     def plot_impulse_response(
-        self, steps: int = 20, alpha: float = 0.05, *, entity: Any = None, **options: Any
+        self, steps: Count = 20, alpha: Share = 0.05, *, entity: Any = None, **options: Any
     ) -> "Figure":
         """Plot an entity's responses, or by default the mean, with `impulse_response`'s options."""
         if entity is not None and entity not in self._selection.entities:
@@ -184,13 +182,12 @@ class PanelVECMResults(SystemResults):
         title = f"{whose} to a shock in {options.get('shock') or self._variables[0]}"
         return plots.band_grid(table if entity is None else table.loc[entity], title, alpha)
 
-    def forecast(self, steps: int, alpha: float = 0.05) -> pd.DataFrame:
+    @public
+    def forecast(self, steps: Positive, alpha: Share = 0.05) -> pd.DataFrame:
         """Forecast each entity's levels past its own last period, by entity, variable and time.
 
         The intervals allow for future shocks, and take the coefficients as known.
         """
-        check_count("steps", steps, 1)
-        check_alpha(alpha)
         fit, selection = self._estimate, self._whole
         coefficients, origin = fit.model.coefficients(), origin_of(fit.z, fit.model.case)
         order, ends = coefficients.shape[-1] // len(fit.z), fit.spans.length[:, None]
@@ -221,11 +218,10 @@ class PanelVECMResults(SystemResults):
 
     @cached_property
     def _cov(self) -> Array:
-        return checked("cov", self._estimate.slopes.cov, (len(self._names),) * 2)
-
-    @cached_property
-    def _inversions(self) -> Mapping[tuple[int, ...], Invertible]:
-        return self._estimate.slopes.inversions()
+        resampled = self._estimate.resampled
+        return checked(
+            "cov", resampled.cov() if resampled else self._estimate.cov, (len(self._names),) * 2
+        )
 
     @property
     def _equations(self) -> pd.MultiIndex:
@@ -245,7 +241,7 @@ class PanelVECMResults(SystemResults):
             "Entity terms": CASE_NAMES[self.model.deterministic],
             "Lagged changes": span_of(self._estimate.spans.lags),
             **self._estimate.settings,
-            **self._estimate.slopes.settings(),
+            "Inference": "asymptotic",
         }
 
     def _blocks(self, alpha: float) -> list[Block]:
@@ -260,7 +256,7 @@ class PanelVECMResults(SystemResults):
     def _remarks(self) -> list[str]:
         fixed = ", ".join(self._variables[: self.coint_rank])
         notes = [f"The vectors are normalized on {fixed}. Loadings are means over the entities."]
-        if self._estimate.slopes.draws is None:
+        if self._source is None:
             notes.append(
                 "Unless the series are long, these intervals are too narrow; use "
                 "inference='bootstrap'."

@@ -1,4 +1,4 @@
-"""What the unit-root and stationarity statistics have in common."""
+"""What the runner needs of a test, whatever its null hypothesis."""
 
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
@@ -9,24 +9,21 @@ from panelmue.data.panel import Panel
 from panelmue.data.selection import Selection
 from panelmue.distributions.laws import NullLaw
 from panelmue.inference import nulls
-from panelmue.inference.sieve import Resample, Sieve
-from panelmue.inference.statistic import Figures, Sampler, Separable, Statistic
-from panelmue.numerics.adf import MIN_DOF, default_max_lags, detrended, null_changes
-from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend, cumulate
-from panelmue.numerics.lag_regression import Criterion, Partialled
+from panelmue.inference.options import Inference
+from panelmue.inference.statistic import Figures, Separable, Statistic
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend
+from panelmue.numerics.lag_choice import MIN_DOF, Criterion
+from panelmue.numerics.lag_regression import Partialled
 from panelmue.numerics.replications import Replications
 from panelmue.numerics.spans import Spans
-
-ALL_STATIONARY = "all entities are stationary, with one root"
-SOME_STATIONARY = "some entities are stationary"
 
 # Demeaning links the entities by terms of order 1 / N, which larger panels can ignore.
 _DEMEANING_MATTERS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
-class UnitRoot(Statistic):
-    """A statistic whose null is that every series is a random walk.
+class Hypothesis(Statistic):
+    """A statistic with its null hypothesis, and the sample that it needs.
 
     Attributes
     ----------
@@ -41,9 +38,9 @@ class UnitRoot(Statistic):
     demean: bool = False
 
     name: ClassVar[str]
-    null: ClassVar[str] = "every entity has a unit root"
-    alternative: ClassVar[str] = SOME_STATIONARY
-    inference: ClassVar[nulls.Inference] = "simulated"
+    null: ClassVar[str]
+    alternative: ClassVar[str]
+    inference: ClassVar[Inference] = "simulated"
     needs_balance: ClassVar[bool] = False
     #: Regressors beside the deterministic terms, the level and the lags; and those for each lag.
     extra: ClassVar[int] = 0
@@ -101,57 +98,14 @@ class UnitRoot(Statistic):
             )
         return nulls.simulate_panels(self, spans.ordered(), replications)
 
-    def sampler(self, y: Array, spans: Spans) -> Sampler:
-        return self._sieve(y, spans, "periods")
-
-    def _sieve(self, y: Array, spans: Spans, resample: Resample) -> Sieve:
-        """The changes' autoregression, of the test's own order or of the order that BIC chooses."""
-        inner = replace(spans.shortened(), lags=self._sieve_lags(spans))
-        change = null_changes(spans.pack(y[0]), spans, self.trend)
-        return Sieve.fit(change, inner, self._sieve_criterion, True, resample)
-
-    def _sieve_lags(self, spans: Spans) -> Integers:
-        return spans.lags
-
-    @property
-    def _sieve_criterion(self) -> Criterion | None:
-        return self.criterion and "bic"
-
     def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
-        shocks = rng.standard_normal((reps, len(spans), int(spans.length.max()) - 1))
-        return spans.unpack(cumulate(shocks))
+        """Independent Gaussian entities under the null."""
+        raise NotImplementedError
 
     def _pooled(self, spans: Spans) -> bool:
         return isinstance(self, Separable) and not (
             self.demean and len(spans) <= _DEMEANING_MATTERS
         )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Nonparametric(UnitRoot):
-    """A statistic with no lags of its own, whose bootstrap must choose some."""
-
-    def _sieve_lags(self, spans: Spans) -> Integers:
-        return np.minimum(default_max_lags(spans.length), (spans.length - 3) // 3)
-
-    @property
-    def _sieve_criterion(self) -> Criterion | None:
-        return "bic"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stationarity(Nonparametric):
-    """A statistic whose null is that every series is stationary."""
-
-    null = "every entity is stationary"
-    alternative = "some entities have a unit root"
-
-    def sampler(self, y: Array, spans: Spans) -> Sampler:
-        levels = detrended(spans.pack(y[0]), spans, self.trend)
-        return Sieve.fit(levels, replace(spans, lags=self._sieve_lags(spans)), "bic", False)
-
-    def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
-        return rng.standard_normal((reps, len(spans), spans.periods)) * spans.rows
 
 
 def regression_figures(fit: Partialled) -> Figures:

@@ -1,0 +1,88 @@
+"""Where the intervals of a fit's coefficients, and of their weighted sums, come from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from panelmue.inference.deferred import Deferred
+from panelmue.inference.intervals import Interval
+from panelmue.numerics.arrays import Array
+
+
+class Source(Protocol):
+    """What knows more about some coefficients than their covariance says."""
+
+    def interval(self, at: tuple[int, ...], weights: Array) -> Interval | None:
+        """For the weighted sum of the coefficients at these positions, if it has one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Roots:
+    """The interval of each autoregressive root, by the positions of the lags that it sums."""
+
+    sums: Mapping[tuple[int, ...], Interval]
+
+    def interval(self, at: tuple[int, ...], weights: Array) -> Interval | None:
+        if at not in self.sums or np.ptp(weights):
+            return None
+        return self.sums[at] if weights[0] == 1 else self.sums[at].times(float(weights[0]))
+
+
+@dataclass(frozen=True, eq=False)
+class Percentiles:
+    """Draws (reps, K) of the coefficients."""
+
+    params: Array
+    draws: Deferred
+
+    def interval(self, at: tuple[int, ...], weights: Array) -> Interval:
+        return Interval.percentile(self.params[[*at]] @ weights, self.draws[:, [*at]] @ weights)
+
+    def cov(self) -> Array:
+        """Their covariance."""
+        return np.atleast_2d(np.cov(self.draws(), rowvar=False))
+
+    def settings(self) -> dict[str, object]:
+        """The summary's line."""
+        return {"Inference": f"percentiles ({len(self.draws)})"}
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """A bootstrap of the coefficients' errors, studentized by the estimator's own covariance.
+
+    `draws` holds what `record` gives.
+    """
+
+    params: Array
+    own_cov: ArrayLike | None
+    draws: Deferred
+
+    @staticmethod
+    def record(errors: Array, cov: Array | None) -> Array:
+        """Each draw's errors (B, K), above the rows of its estimated covariance if it has one."""
+        return errors[:, None] if cov is None else np.concatenate([errors[:, None], cov], axis=1)
+
+    @property
+    def errors(self) -> Array:
+        """The estimates (reps, K) less the truth that they were drawn from."""
+        return self.draws[:, 0]
+
+    def interval(self, at: tuple[int, ...], weights: Array) -> Interval:
+        used, scale, scales = np.array(at), 1.0, 1.0
+        if self.own_cov is not None:
+            scale = np.sqrt(weights @ np.asarray(self.own_cov)[used[:, None], used] @ weights)
+            scales = np.sqrt(self.draws[:, 1 + used[:, None], used] @ weights @ weights)
+        errors = self.errors[:, used] @ weights
+        return Interval.studentized(self.params[used] @ weights, scale, errors, scales)
+
+    def cov(self) -> Array:
+        """The mean products of the errors."""
+        return self.errors.T @ self.errors / len(self.errors)
+
+    def settings(self) -> dict[str, object]:
+        """The summary's line."""
+        return {"Inference": f"bootstrap ({len(self.draws)})"}

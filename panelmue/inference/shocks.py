@@ -1,0 +1,66 @@
+"""The shocks behind every simulated panel: resampled residuals, or Gaussian ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.covariance import Covariance
+from panelmue.numerics.spans import Spans
+
+#: Draws the shocks (reps, V, N, T) of this many panels.
+Shocks = Callable[[np.random.Generator, int], Array]
+Scheme = Literal["periods", "entities", "period signs", "entity signs"]
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """Resamples packed residuals (B, V, N, T), of one fit or of one fit for each draw.
+
+    Attributes
+    ----------
+    scheme : str
+        "periods" draws whole periods with replacement, which keeps the dependence between
+        entities. An unbalanced panel's periods cannot be moved, so they get "period signs": each
+        stays in place, with one random sign for all its entities. "entities" draws each entity's
+        residuals on their own, and "entity signs" gives each entity's whole series one sign.
+    lead : int
+        Further periods to draw first, where periods can be moved.
+    """
+
+    values: Array
+    spans: Spans
+    scheme: Scheme = "periods"
+    lead: int = 0
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
+        values, spans, periods = self.values, self.spans, self.values.shape[-1] + self.lead
+        if self.scheme == "entities":
+            picks = rng.integers(spans.length[:, None], size=(reps, len(spans), periods))
+            return np.take_along_axis(values, picks[:, None], axis=-1)
+        if self.scheme == "entity signs":
+            return values * signs(rng, reps, 1, len(spans), 1)
+        if self.scheme == "period signs" or not spans.balanced:
+            return values * spans.pack(signs(rng, reps, 1, 1, spans.periods))
+        picks = rng.integers(spans.periods, size=(reps, periods))
+        if len(values) == 1:
+            return np.moveaxis(values[0][..., picks], -2, 0)
+        return np.take_along_axis(values, picks[:, None, None], axis=-1)
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """Normal errors for one variable, with a fitted covariance between the entities."""
+
+    covariance: Covariance
+    periods: int
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
+        return self.covariance.draw(rng, reps, self.periods)[:, None]
+
+
+def signs(rng: np.random.Generator, *shape: int) -> Array:
+    """Plus or minus one, with equal chances."""
+    return rng.choice([-1.0, 1.0], shape)

@@ -1,0 +1,73 @@
+"""Choosing a lag order: the rules, their limits, and the one comparison of candidates."""
+
+from typing import Literal, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from panelmue.numerics.arrays import Array, Integers, Mask
+
+Information = Literal["aic", "bic"]
+Criterion = Literal["aic", "bic", "t-stat"]
+#: Degrees of freedom that an entity's regression must keep, so that its t-ratio has a variance.
+MIN_DOF = 4
+
+
+def default_max_lags(length: ArrayLike) -> Integers:
+    """Schwert's short rule, 4 (T / 100)^(1/4)."""
+    return (4 * (np.asarray(length) / 100) ** 0.25).astype(int)
+
+
+def best_candidate(
+    criterion: Criterion,
+    loss: Array,
+    sizes: ArrayLike,
+    nobs: ArrayLike,
+    allowed: Mask | bool = True,
+    *,
+    last: Array | None = None,
+    together: bool = False,
+) -> Integers:
+    """The position of the best allowed candidate; they lie along the last axis, smallest first.
+
+    `loss` is minus twice the log-likelihood, and `sizes` counts coefficients. "t-stat" takes the
+    longest candidate whose last lag is significant at 10%; `last` is that lag's squared t-ratio, by
+    default the fall in the loss. With `together`, the entities on the axis before share a choice.
+    """
+    if criterion == "t-stat":
+        last = -np.diff(loss, prepend=np.inf) if last is None else last
+        return ((allowed & (last > ndtri(0.95) ** 2)) * np.arange(loss.shape[-1])).max(axis=-1)
+    charge = np.log(nobs) if criterion == "bic" else 2.0
+    scores = np.where(allowed, loss + np.multiply(sizes, charge), np.inf)
+    return (scores.sum(axis=-2, keepdims=True) if together else scores).argmin(axis=-1)
+
+
+def check_limit(name: str, order: object, most: int | None) -> None:
+    """Refuse a limit on an order that no criterion chooses."""
+    if most is not None and not isinstance(order, str):
+        raise ValueError(f"max_{name} needs {name}='aic' or another criterion.")
+
+
+def order_range(
+    name: str, order: int | str, most: int | None, default: int, fewest: int = 0
+) -> range:
+    """The orders that an option allows: its own number, or those that its criterion may choose."""
+    check_limit(name, order, most)
+    if isinstance(order, str):
+        return range(fewest, 1 + (max(default, fewest) if most is None else most))
+    return range(order, order + 1)
+
+
+def longest_order(lags: int | Criterion, max_lags: int | None, y: Array) -> int:
+    """An autoregression's order, or the most that a criterion may choose for `y` (N, T)."""
+    default = int(default_max_lags(np.median((~np.isnan(y)).sum(axis=1)))) + 1
+    return order_range("lags", lags, max_lags, default, 1)[-1]
+
+
+def one_criterion(*orders: object) -> Information | None:
+    """The criterion that chooses any of several orders."""
+    criteria = sorted({each for each in orders if isinstance(each, str)})
+    if len(criteria) > 1:
+        raise ValueError(f"The orders are chosen together, by one criterion; got {criteria}.")
+    return cast(Information, criteria[0]) if criteria else None
