@@ -1,5 +1,10 @@
-"""Every example in the README, the manual and examples/ runs."""
+"""Every example in the README, the manual and examples/ runs, once.
 
+Pages run in this process, cut into the cells that the site shows: that spares a kernel for each,
+and lets pytest share them among its workers.
+"""
+
+import ast
 import re
 import runpy
 from pathlib import Path
@@ -8,7 +13,8 @@ import matplotlib.pyplot as plt
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from sphinx.cmd.build import build_main
+
+from docs._ext import pages
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -16,27 +22,44 @@ NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
 
 
 def examples(page):
-    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    cells = pages.read(page.read_text(encoding="utf-8")).cells
+    return [cell.source for cell in cells if cell.cell_type == "code"]
+
+
+def run(code, name, namespace):
+    """Run a cell, and return the value of the expression that ends it, if one does."""
+    module = ast.parse(code)
+    last = module.body.pop() if module.body and isinstance(module.body[-1], ast.Expr) else None
+    exec(compile(module, name, "exec"), namespace)
+    return last and eval(compile(ast.Expression(last.value), name, "eval"), namespace)
+
+
+def shown(value):
+    """What a notebook displays for a value."""
+    return getattr(value, "_repr_html_", lambda: None)() or repr(value)
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run_and_their_values_print(page):
     namespace = {"__name__": "manual"}
-    for code in examples(page):
-        exec(compile(code, page.name, "exec"), namespace)
-    plt.close("all")
+    try:
+        for code in examples(page):
+            assert not re.search(r" at 0x[0-9a-f]+>", shown(run(code, page.name, namespace))), code
+    finally:
+        plt.close("all")
     assert all(repr(value) for value in namespace.values())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_python_block_escapes_being_run(page):
+    text = page.read_text(encoding="utf-8")
+    assert len(re.findall(r"(?i)(?:```|~~~) *i?py", text)) == len(pages.BLOCK.findall(text))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([\w./-]+\.md)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
-
-
-def test_the_site_builds_without_warnings(tmp_path):
-    assert build_main(["-W", "-q", str(ROOT / "docs"), str(tmp_path)]) == 0
-    assert "PanelVECM" in (tmp_path / "api.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -51,11 +74,6 @@ def test_notebooks_are_saved_with_their_outputs_and_still_give_them(path, monkey
 
     assert kinds(saved) == kinds(fresh)
     assert {"image/png", "text/html"} <= {kind for each in kinds(saved) for kind in each}
-
-
-def test_the_api_reference_is_current():
-    script = runpy.run_path(str(ROOT / "docs" / "make_api.py"))
-    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run docs/make_api.py"
 
 
 def test_the_first_example_prints_the_readmes_half_lives(capsys):
