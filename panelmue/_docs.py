@@ -6,7 +6,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
-from panelmue._parameters import PARAMETERS
+from panelmue._parameters.common import COMMON
+from panelmue._parameters.hypotheses import TESTS
+from panelmue._parameters.models import MODELS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,7 +25,7 @@ def entries(text: str) -> dict[str, str]:
 
 @cache
 def _shared(package: str) -> dict[str, str]:
-    return entries(PARAMETERS[""]) | entries(PARAMETERS.get(package, ""))
+    return entries(COMMON) | entries(MODELS if package == "models" else TESTS.get(package, ""))
 
 
 def documented(target: F) -> F:

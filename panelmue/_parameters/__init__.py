@@ -1,0 +1,1 @@
+"""The description of each shared parameter, which `_docs` inserts wherever it is taken."""

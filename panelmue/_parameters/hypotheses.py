@@ -1,0 +1,4 @@
+"""Parameters that the hypothesis tests share."""
+
+#: By package.
+TESTS: dict[str, str] = {}

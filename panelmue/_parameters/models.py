@@ -1,0 +1,4 @@
+"""Parameters that the models and their results share."""
+
+MODELS = """
+"""
