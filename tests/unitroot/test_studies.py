@@ -1,28 +1,44 @@
 """The Monte Carlo tables of the manual, held to their targets."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
 from panelmue import unitroot
 from tests.panels import ar_panels
 from tests.studies import unit_root as study
+from tests.studies.bounds import assert_within, cells
 
 pytestmark = pytest.mark.slow
 
 
-def test_every_default_pvalue_has_the_right_size():
-    table = study.simulated()
-    # The manual records these as misses: they reject about 7% and about 3% of the time.
-    high = table["test"].str.startswith("moon_perron") & (table["trend"] == "c")
-    low = (table["test"] == "hadri") & (table["trend"] == "ct")
-    assert table["size"].between(0.03 - 0.01 * low, 0.07 + 0.01 * high).all()
+simulated, bootstrapped = cache(study.simulated), cache(study.bootstrapped)
 
 
-def test_the_bootstrap_defaults_have_the_right_size():
-    table = study.bootstrapped()
-    # The manual records this one as a miss: it rejects under 3% of the time in small panels.
-    low = (table["test"] == "kuo_lee") & (table["trend"] == "ct")
-    assert table["size"].between(0.03 - 0.01 * low, 0.07).all()
+@cells(
+    {
+        "test.str.startswith('moon_perron') and trend == 'c' and shape == '(50, 100)'": (
+            "The estimated factor's error makes it reject about 7.3%"
+        ),
+        "test == 'hadri' and trend == 'ct' and shape == '(50, 100)'": (
+            "Its sieve overfits white noise, so it rejects about 2.8%"
+        ),
+    }
+)
+def test_every_default_pvalue_has_the_right_size(query):
+    assert_within(simulated(), query, "size", 0.03, 0.07)
+
+
+@cells(
+    {
+        "test == 'kuo_lee' and trend == 'ct' and shape != '(50, 100)'": (
+            "With trends it rejects 2.3% to 2.9% in small panels"
+        )
+    }
+)
+def test_the_bootstrap_defaults_have_the_right_size(query):
+    assert_within(bootstrapped(), query, "size", 0.03, 0.07)
 
 
 def test_the_bootstrap_under_a_common_factor():

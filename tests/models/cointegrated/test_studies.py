@@ -1,9 +1,11 @@
 """The Monte Carlo tables of the manual, held to their targets."""
 
-import numpy as np
+from functools import cache
+
 import pytest
 
 from tests.studies import long_run as study
+from tests.studies.bounds import assert_within, cells
 
 pytestmark = pytest.mark.slow
 
@@ -15,10 +17,9 @@ def test_the_default_removes_half_of_the_bias_of_least_squares():
         assert bias["common trend", robust] < bias["common trend", "fmols group"] / 10
 
 
-def test_bootstrap_cover():
-    table = study.bootstrap_cover()
-    default = table["estimator"] == "fmols group"
-    assert table["cover"][default].between(0.92, 0.97).all()
-    # The others have fewer replications, so simulation error is allowed for.
-    margin = 2 * np.sqrt(0.92 * 0.08 / table["reps"])
-    assert table["cover"].between(0.92 - margin, 0.97 + margin).all()
+bootstrap_cover = cache(study.bootstrap_cover)
+
+
+@cells({"design == 'common trend'": "With a common trend the Cup estimators cover 91% to 92%"})
+def test_bootstrap_cover(query):
+    assert_within(bootstrap_cover(), query, "cover", 0.92, 0.97)
