@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import panelmue as pm
 from panelmue import cointegration
-from panelmue.cointegration import tables
+from panelmue.cointegration import moments
 from panelmue.inference.sieve import vector_sieve
 from panelmue.numerics.spans import Spans
 from tests.cointegration.loops import panel
@@ -67,7 +67,7 @@ def test_trends_absorb_drifts(name):
 
 
 def test_there_is_no_cap_on_the_regressors(monkeypatch):
-    monkeypatch.setattr(tables, "_DRAWS", 200)
+    monkeypatch.setattr(moments, "_DRAWS", 200)
     nine, seven = (run("pedroni", panel(k=k, t=80, rho=0.0))["group_pp"] for k in (9, 7))
     assert nine.details["null_mean"] < seven.details["null_mean"] - 0.2
     assert nine.pvalue < 0.01

@@ -18,7 +18,8 @@ class MeanRoot(pm.PanelTest):
 
     def statistic(self, y):
         lag = y[..., :-1]
-        return (np.nansum(lag * np.diff(y), axis=-1) / np.nansum(lag**2, axis=-1)).mean(axis=-1)
+        slopes = np.nansum(lag * np.diff(y), axis=-1) / np.nansum(lag**2, axis=-1)
+        return y.shape[-1] * slopes.mean(axis=-1)
 
 
 def variant(**attributes):
@@ -79,9 +80,9 @@ def test_a_statistic_of_the_regressors():
 
 
 def test_a_limit_gives_the_asymptotic_pvalue():
-    test = variant(limit=lambda self, n, t: stats.norm(-5 / t, 1 / n))
+    test = variant(limit=lambda self, n, t: stats.norm(-300 / t, 8 / n))
     result = test.run(WALKS.T, inference="asymptotic")
-    assert result.pvalue == pytest.approx(stats.norm(-5 / 60, 1 / 8).cdf(result.statistic))
+    assert result.pvalue == pytest.approx(stats.norm(-5, 1).cdf(result.statistic))
     with pytest.raises(ValueError, match="no limiting law"):
         MeanRoot().run(WALKS.T, inference="asymptotic")
 

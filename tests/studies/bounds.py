@@ -4,7 +4,7 @@ import pytest
 
 
 def cells(misses):
-    """Run a test on the cells not listed, and on each listed query, which must fail for its reason."""
+    """Run a test on each listed query, which must fail for its reason, and on the rest."""
     rest = " and ".join(f"not ({query})" for query in misses) or "index == index"
     known = [
         pytest.param(query, marks=pytest.mark.xfail(strict=True, reason=why, raises=AssertionError))

@@ -6,7 +6,6 @@ import pytest
 from statsmodels.iolib.summary2 import summary_col
 
 import panelmue as pm
-from panelmue.numerics.cointegrating import DOLSRegression
 from tests.panels import assert_same_fit, model, ragged
 
 
@@ -93,7 +92,7 @@ def test_a_subclass_gets_options_and_checks(frame):
     plain, pols = Within.from_formula("y ~ lag(y)", frame, "id", "year"), model(frame).fit("pols")
     assert_same_fit(plain.fit(), pols)
     assert plain.fit(shrink=0.5).params.iloc[0] == pytest.approx(pols.rho / 2)
-    dynamic = DOLSRegression.from_formula("y ~ 1", frame, "id", "year").fit(shrink=0.0)
+    dynamic = Dynamic.from_formula("y ~ 1", frame, "id", "year").fit(shrink=0.0)
     pd.testing.assert_frame_equal(dynamic.half_life(), pols.half_life())
     assert "Half-life" in str(dynamic.summary())
     with pytest.raises(TypeError, match="Its options are shrink"):

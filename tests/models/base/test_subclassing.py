@@ -104,7 +104,11 @@ def test_an_estimate_without_uncertainty_is_refused(fields, message):
 
 
 def test_the_half_life_follows_the_inherited_bootstrap():
-    res = pickle.loads(pickle.dumps(Pooled(RATES).fit(inference="bootstrap", reps=199)))
+    res = pickle.loads(
+        pickle.dumps(
+            Pooled(AutoregressivePanel(8, 40, rho=0.6)()["y"]).fit(inference="bootstrap", reps=199)
+        )
+    )
     ends = res.conf_int().iloc[0]
     np.testing.assert_allclose(res.half_life().iloc[0, 1:], np.log(0.5) / np.log(ends))
     assert "bootstrap (199)" in res.summary().as_text()
