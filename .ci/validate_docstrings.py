@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
+from numpydoc.docscrape import get_doc_object
 from numpydoc.validate import validate
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -28,6 +29,12 @@ STYLE = {
     "RT02",  # a single return value has no name
     "SA01",  # there is a See Also section
 }
+OUTCOMES = {
+    "EstimatorComparison",
+    "cointegration.RankTests",
+    "diagnostics.FactorSelection",
+    "unitroot.StationaryEntities",
+}
 
 
 def members(cls: type) -> Iterator[tuple[str, object]]:
@@ -41,27 +48,38 @@ def members(cls: type) -> Iterator[tuple[str, object]]:
             yield name, member
 
 
-def targets() -> Iterator[tuple[str, set[str]]]:
-    """Each public name, with the checks that do not apply to it."""
+def exempt(name: str, cls: type) -> set[str]:
+    """Classes that only the library builds list their attributes, not their parameters."""
+    if cls is pm.Sample or name.endswith("Results"):
+        return {"PR01", "EX01"}
+    return {"PR01"} if name in OUTCOMES or issubclass(cls, Exception) else set()
+
+
+def targets() -> Iterator[tuple[str, object, set[str]]]:
+    """Each public name and object, with the checks that do not apply to it."""
     for name, item in public_objects().items():
         if not inspect.isclass(item):
-            yield name, STYLE
+            yield name, item, STYLE
             continue
-        # Users receive these from the library, and never call their constructors.
-        received = issubclass(item, Exception | pm.Sample) or name.endswith("Results")
-        yield name, STYLE | ({"PR01", "EX01"} if received else set())
+        yield name, item, STYLE | exempt(name, item)
         for attribute, member in members(item):
             called = not isinstance(member, property | cached_property)
-            yield f"{name}.{attribute}", STYLE | ({"EX01"} if called else {"EX01", "RT01"})
+            ignored = STYLE | ({"EX01"} if called else {"EX01", "RT01"})
+            yield f"{name}.{attribute}", getattr(item, attribute), ignored
+
+
+def errors(item: object) -> list[tuple[str, str]]:
+    # By name, numpydoc would find the module `unitroot.ips` and not its function.
+    return validate(get_doc_object(item))["errors"]
 
 
 def main(prefixes: list[str]) -> int:
     wanted = tuple(each.removeprefix("panelmue.").removeprefix("pm.") for each in prefixes)
-    chosen = [(name, ignored) for name, ignored in targets() if name.startswith(wanted or "")]
+    chosen = [each for each in targets() if each[0].startswith(wanted or "")]
     findings = [
         f"{name}: {code} {message}"
-        for name, ignored in chosen
-        for code, message in validate(f"panelmue.{name}")["errors"]
+        for name, item, ignored in chosen
+        for code, message in errors(item)
         if code not in ignored
     ]
     print(*findings, f"{len(findings)} findings in {len(chosen)} docstrings", sep="\n")
