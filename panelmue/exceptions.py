@@ -7,7 +7,22 @@ __all__ = ["ConvergenceWarning", "DroppedEntityWarning", "PanelDataError", "Pane
 
 
 class PanelDataError(ValueError):
-    """The data cannot be read, or cannot support the method that was asked for."""
+    """The data cannot be read, or cannot support the method that was asked for.
+
+    Notes
+    -----
+    It is a ``ValueError``. An invalid option raises a plain ``ValueError`` or ``TypeError``.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> try:
+    ...     pm.unitroot.harris_tzavalis("q", ppp.iloc[1:], entity="country", time="year")
+    ... except pm.PanelDataError as error:
+    ...     print("balance=" in str(error))
+    True
+    """
 
 
 class UnbalancedError(PanelDataError):
@@ -15,15 +30,57 @@ class UnbalancedError(PanelDataError):
 
 
 class PanelWarning(UserWarning):
-    """Base of every warning that the library issues."""
+    """Base of every warning that the library issues.
+
+    Examples
+    --------
+    Turn all of them into errors, within one block:
+
+    >>> import panelmue as pm
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=pm.PanelWarning):
+    ...     ppp = pm.datasets.real_exchange_rates()
+    ...     res = pm.unitroot.ips("q", ppp, entity="country", time="year", lags=1)
+    """
 
 
 class DroppedEntityWarning(PanelWarning):
-    """Some entities were left out; the result lists them in ``dropped_entities``."""
+    """Some entities were left out; the result lists them in ``dropped_entities``.
+
+    Notes
+    -----
+    An entity is left out if it is too short, constant, an exact trend, or collinear in its own
+    regression.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> import warnings
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> wide = ppp.pivot(index="year", columns="country", values="q").assign(flat=1.0)
+    >>> with warnings.catch_warnings(action="ignore", category=pm.DroppedEntityWarning):
+    ...     res = pm.unitroot.ips(wide, lags=1)
+    >>> list(res.dropped_entities)
+    ['flat']
+    """
 
 
 class ConvergenceWarning(PanelWarning):
-    """An iteration stopped before it settled; the result has ``converged = False``."""
+    """An iteration stopped before it settled; the result has ``converged = False``.
+
+    Examples
+    --------
+    Make a fit that does not converge raise an error:
+
+    >>> import panelmue as pm
+    >>> import warnings
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, entity="country", time="year")
+    >>> with warnings.catch_warnings(action="error", category=pm.ConvergenceWarning):
+    ...     res = model.fit()
+    >>> res.converged
+    True
+    """
 
 
 def warn(message: str, category: type[PanelWarning] = PanelWarning) -> None:

@@ -1,4 +1,100 @@
 """Parameters that the hypothesis tests share."""
 
+_EVERY_TEST = """
+y : Series, DataFrame, ndarray or str
+    The series: a Series with an (entity, time) MultiIndex, a wide DataFrame or 2-D array with a
+    row for each period, or an expression such as ``"log(gdp)"`` in the columns of `data`.
+data : DataFrame, optional
+    Long data, with a row for each entity and period, if `y` is an expression.
+lags : int, sequence, dict or {"aic", "bic", "t-stat"}, default "aic"
+    Lagged changes: one order, one for each entity, or the rule that chooses each entity's.
+    "aic" and "bic" minimize that criterion, and "t-stat" takes the longest order whose last lag
+    is significant at 10%. A sequence follows a wide frame's columns, and otherwise the sorted
+    labels.
+max_lags : int, optional
+    The most lags that a rule may choose; by default 4 (T / 100)^(1/4), rounded down. A short
+    entity gets fewer. It is an error to give it with fixed `lags`.
+demean : bool, default False
+    Subtract each period's mean across entities first. That removes a common shock only if it
+    moves all entities equally.
+kernel : {"bartlett", "parzen", "qs"}, default "bartlett"
+    The window of the long-run variances; "qs" is the quadratic spectral one.
+bandwidth : float or {"andrews", "newey-west"}, optional
+    The lags in that window, or the rule that chooses each entity's. The default is
+    4 (T / 100)^(1/4) lags.
+block_length : int, optional
+    Periods in each block of ``inference="subsample"``; by default T^(3/4).
+"""
+
+_INFERENCE = """
+    The null distribution behind ``pvalue`` and ``critical_values``:
+
+    - "simulated" draws independent Gaussian entities with this panel's shape and lag rule.
+    - "bootstrap" draws from a model fitted under the null, and keeps the dependence between
+      entities.
+    - "asymptotic" is the paper's limit, whose p-value is always in ``pvalue_asymptotic``.
+"""
+
+_ANY_INFERENCE = f"""
+inference : {{"simulated", "bootstrap", "asymptotic", "subsample"}}, optional{_INFERENCE}\
+    - "subsample" recomputes the statistic on overlapping blocks of a balanced panel's periods.
+"""
+
+_UNIT_ROOT = """
+    The default is "simulated", but "bootstrap" for `kuo_lee`, for `harris_leybourne_mccabe`, and
+    for `hadri` with trends and neither `bandwidth` nor `prewhiten`.
+breaks : period, list of periods, or dict of either by entity, optional
+    Known breaks, each as the first period of a new regime in which every deterministic term
+    shifts. By default there are none.
+n_factors : int, default 1
+    The number of common factors to project out.
+"""
+
+_OWN_TEST = """
+    The default is "simulated", but "bootstrap" under the null of cointegration. Neither null on
+    cointegration has "subsample".
+"""
+
+_COINTEGRATION = f"""
+y : str, Series, DataFrame or ndarray
+    A formula such as ``"y ~ x"``, or the dependent variable in any form that a model's `endog`
+    takes.
+data : DataFrame, optional
+    Long data for the formula; or, beside a dependent variable, the regressors with an (entity,
+    time) MultiIndex.
+inference : {{"simulated", "bootstrap", "asymptotic"}}, optional{_INFERENCE}
+    The default is "simulated", but "bootstrap" for `westerlund_ecm`, `mccoskey_kao`,
+    `westerlund_cusum` and `rank_test`.
+moments : dict, optional
+    The limiting (mean, variance) of some statistics, by key, in place of the library's simulated
+    ones. To match another program's standardized statistic, pass that program's table.
+prewhiten : bool, default False
+    Take out a first-order autoregression before estimating the long-run covariances.
+"""
+
+_SIMULATION = """
+n_entities : int
+    The number of entities.
+n_periods : int
+    The number of observations on each entity, at least two.
+"""
+
+_DISTRIBUTIONS = """
+rho : float or array_like
+    The true root, in (-1, 1]. It broadcasts with any other array of points.
+n_entities : int or sequence of int
+    The number of entities; or, beside a sequence of lengths, how many have each.
+n_periods : int or sequence of int
+    Regression rows of an entity, one fewer than its observations. For an unbalanced panel, one
+    number for each entity.
+"""
+
 #: By package.
-TESTS: dict[str, str] = {}
+TESTS: dict[str, str] = {
+    "unitroot": _EVERY_TEST + _ANY_INFERENCE + _UNIT_ROOT,
+    "inference": _EVERY_TEST + _ANY_INFERENCE + _OWN_TEST,
+    "cointegration": _EVERY_TEST + _COINTEGRATION,
+    "diagnostics": _EVERY_TEST,
+    "distributions": _DISTRIBUTIONS,
+    "simulation": _SIMULATION,
+}

@@ -1,17 +1,7 @@
 """Panel cointegration tests.
 
-The tests share the arguments of `panelmue.unitroot`, but for these.
-
-Parameters
-----------
-y, data
-    A formula such as ``"y ~ x"`` with long data, or a model's `endog` with its `exog`.
-inference : {"simulated", "asymptotic", "bootstrap"}, optional
-    The null distribution. The bootstrap keeps the dependence between entities, and is the default
-    for `westerlund_ecm`, `mccoskey_kao`, `westerlund_cusum` and `rank_test`; the others simulate.
-moments : dict, optional
-    The limiting (mean, variance) of some statistics, in place of the simulated ones. Another
-    program's standardized statistic needs that program's table.
+`mccoskey_kao` and `westerlund_cusum` have the null of cointegration, and `rank_test` chooses the
+rank of a system. The others have the null of no cointegration.
 """
 
 from panelmue.cointegration.cce_residual import cce_residual

@@ -84,9 +84,9 @@ def cce_residual(
 
     Parameters
     ----------
-    n_factors : int
-        At most one more than the number of regressors. Past the first, each factor adds a
-        regressor's average to the CADF regressions.
+    n_factors : int, default 1
+        The number of common factors, at most one more than that of the regressors. Past the first,
+        each adds a regressor's average to the CADF regressions.
 
     Returns
     -------
@@ -94,9 +94,32 @@ def cce_residual(
         The mean CADF t-ratio. The asymptotic p-value ignores the lags; with one factor it is that
         of `unitroot.cips`, since the pooled slopes are consistent even under the null.
 
+    See Also
+    --------
+    panelmue.CCEPooled : The estimator of the slopes.
+    panelmue.unitroot.cips : The test that is applied to the residuals.
+
+    Notes
+    -----
+    The null is that no entity is cointegrated, even with the common factors. The slopes b are those
+    of the pooled regression with cross-section averages. Each entity's ``y - x b`` still holds the
+    factors, so it gets a cross-sectionally augmented ADF regression. The mean t-ratio rejects when
+    small.
+
     References
     ----------
     Banerjee and Carrion-i-Silvestre (2017), Journal of Time Series Analysis 38.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> res = pm.cointegration.cce_residual(
+    ...     formula, data, entity="country", time="year", lags=1, reps=199
+    ... )
+    >>> round(res.statistic, 2)
+    -1.56
     """
     request, panel, common = regression_request(y, data, shared, lags, max_lags)
     if n_factors > len(panel.values):

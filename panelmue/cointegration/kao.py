@@ -113,13 +113,13 @@ def kao(
 
     Parameters
     ----------
-    lags : int or {"aic", "bic", "t-stat"}
-        One order for the pooled ADF regression, or the rule that chooses it.
-    kernel, bandwidth
-        For the long-run covariances. The default is 4 (T / 100)^(1/4) lags.
-    convention : {"paper", "stata"}
+    lags : int or str, default 1
+        One order for the pooled ADF regression, or a rule of `pedroni` that chooses it.
+    convention : {"paper", "stata"}, default "paper"
         Stata's ``xtcointtest`` leaves out the first period, takes its innovations from a pooled
         AR(1), and by default uses its own form of Newey and West's bandwidth.
+    trend : {"c"}, default "c"
+        The tests are defined only with an intercept for each entity.
 
     Returns
     -------
@@ -127,9 +127,30 @@ def kao(
         Standardized statistics. ``df_rho`` and ``df_t`` assume that there is no serial
         correlation; ``df_rho_star``, ``df_t_star`` and ``adf`` allow for it.
 
+    See Also
+    --------
+    pedroni : Tests that let the slopes and dynamics differ.
+
+    Notes
+    -----
+    The null is that no entity is cointegrated, and the alternative that all are, with the same
+    slopes. The statistics are pooled Dickey-Fuller tests on the residuals of the fixed-effects
+    regression. They assume that the entities share their long-run covariance, and that the
+    regressors are not cointegrated among themselves. Each is standard normal in the limit, and
+    rejects when small.
+
     References
     ----------
     Kao (1999), Journal of Econometrics 90.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> tests = pm.cointegration.kao(formula, data, entity="country", time="year", lags=1, reps=199)
+    >>> round(tests["adf"].statistic, 2)
+    2.68
     """
 
     request, panel, common = regression_request(y, data, shared, lags, max_lags)

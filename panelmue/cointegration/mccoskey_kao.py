@@ -33,18 +33,34 @@ def mccoskey_kao(
 ) -> PanelTestResult:
     """McCoskey and Kao's LM test of the null of cointegration, for independent entities.
 
-    Parameters
-    ----------
-    kernel, bandwidth, prewhiten
-        For the long-run covariances. The default is 4 (T / 100)^(1/4) lags.
-
     Returns
     -------
     PanelTestResult
         The standardized statistic, which rejects when large; the mean LM is ``details["raw"]``.
 
+    See Also
+    --------
+    westerlund_cusum : The largest partial sum of the same residuals.
+    pedroni : Tests of the null of no cointegration.
+
+    Notes
+    -----
+    The null is that every entity is cointegrated, and the alternative that some are not. Each
+    entity has its own FM-OLS regression. Its statistic is the sum of the squared partial sums of
+    the residuals, over T^2 times their long-run variance given the regressors. The normal limit of
+    the standardized mean rejects too often when the errors are persistent.
+
     References
     ----------
     McCoskey and Kao (1998), Econometric Reviews 17.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> res = pm.cointegration.mccoskey_kao(formula, data, entity="country", time="year", reps=199)
+    >>> round(res.statistic, 2)
+    4.77
     """
     return run_partial_sums(McCoskeyKao, y, data, kernel, bandwidth, prewhiten, shared)

@@ -146,12 +146,10 @@ def pedroni(
 
     Parameters
     ----------
-    kernel, bandwidth
-        For the long-run variances. The default is 4 (T / 100)^(1/4) lags.
-    weighted : bool
+    weighted : bool, default True
         Divide each entity's part in the panel statistics by its long-run variance, so that its
         units do not matter.
-    convention : {"paper", "stata"}
+    convention : {"paper", "stata"}, default "paper"
         Stata's ``xtcointtest`` centres the residuals, and does not partial the lagged changes out
         of its ADF statistics.
 
@@ -161,10 +159,35 @@ def pedroni(
         Standardized statistics: ``panel_v``, which rejects when large, ``panel_rho``,
         ``panel_pp``, ``panel_adf``, ``group_rho``, ``group_pp`` and ``group_adf``.
 
+    See Also
+    --------
+    kao : Tests for entities that share their slopes.
+    westerlund_ecm : Tests for error correction.
+    panelmue.PanelCointegration : Estimators of the cointegrating slopes.
+
+    Notes
+    -----
+    The null is that no entity is cointegrated. The statistics test for a unit root in the residuals
+    of each entity's own regression. The four ``panel`` ones pool numerators and denominators,
+    against the alternative that all entities are cointegrated; the three ``group`` ones average the
+    entities' ratios, against the alternative that some are. `lags` concerns only the ADF
+    statistics. The regressors must have unit roots, and not be cointegrated among themselves.
+
     References
     ----------
     Pedroni (1999), Oxford Bulletin of Economics and Statistics 61. Pedroni (2004), Econometric
     Theory 20.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> tests = pm.cointegration.pedroni(
+    ...     formula, data, entity="country", time="year", lags=1, reps=199
+    ... )
+    >>> round(tests["panel_v"].statistic, 2), round(tests["group_adf"].statistic, 2)
+    (3.52, -1.33)
     """
     request, panel, common = regression_request(y, data, shared, lags, max_lags)
     variance = LongRun(kernel, bandwidth)

@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 
 import pandas as pd
 
-from panelmue._options import Count, Share, public_with
+from panelmue._options import Count, Share, public, public_with
 from panelmue.cointegration.standardized import Moments, given_moments
 from panelmue.cointegration.trace import DefactoredRank, Method, Rank
 from panelmue.data.read import read_variables
@@ -24,6 +24,7 @@ Combination = Literal["lr_bar", "P", "Pm", "Z", "L"]
 _CASE_OF_TREND: dict[str, Deterministic] = {"n": "n", "c": "co", "ct": "coli"}
 
 
+@public
 class RankTests(PanelTestFamily):
     """The tests of each rank, by rank.
 
@@ -33,6 +34,19 @@ class RankTests(PanelTestFamily):
         The first rank that is not rejected; the number of variables if all are.
     combinations : dict
         By rank, the family of all five ways to combine the entities.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> system = "log(consumption) + log(income) ~ 1"
+    >>> tests = pm.cointegration.rank_test(
+    ...     system, data, entity="country", time="year", lags=1, inference="asymptotic"
+    ... )
+    >>> tests.entity_statistics().shape
+    (21, 2)
+    >>> list(tests.combinations[0])
+    ['lr_bar', 'P', 'Pm', 'Z', 'L']
     """
 
     def __init__(self, families: Mapping[int, PanelTestFamily], key: str, alpha: float) -> None:
@@ -49,8 +63,15 @@ class RankTests(PanelTestFamily):
     def __getitem__(self, key: Any) -> Any:
         return super().__getitem__(int(key) if isinstance(key, str) and key.isdigit() else key)
 
+    @public
     def entity_statistics(self) -> pd.DataFrame:
-        """Each entity's statistic, with a column for each rank."""
+        """Each entity's statistic, with a column for each rank.
+
+        Returns
+        -------
+        DataFrame
+            A row for each entity.
+        """
         return pd.DataFrame({rank: test.individual["statistic"] for rank, test in self.items()})  # type: ignore[index]
 
 
@@ -73,33 +94,56 @@ def rank_test(
 
     Parameters
     ----------
-    y, data
-        A formula such as ``"s + m + y ~ 1"`` with long data, or a frame of the variables with an
-        (entity, time) MultiIndex.
-    lags : int, sequence, dict, "aic" or "bic"
+    y : str or DataFrame
+        A formula such as ``"s + m + y ~ 1"``, or a frame of the variables with an (entity, time)
+        MultiIndex.
+    data : DataFrame, optional
+        Long data for the formula.
+    lags : int, sequence, dict or {"aic", "bic"}, default 1
         Lagged changes, which is statsmodels' ``k_ar_diff``: one fewer than the VAR's order.
     deterministic : {"n", "ci", "co", "coli", "colo"}, optional
         Johansen's five cases under statsmodels' codes. By default `trend` picks "n", "co" or
         "coli".
-    method : {"johansen", "breitung"}
+    method : {"johansen", "breitung"}, default "johansen"
         Each entity's trace statistic, or its score statistic at vectors that all entities share.
         Those must be able to have the first variables as their identity block.
-    statistic : {"lr_bar", "P", "Pm", "Z", "L"}
-        The standardized mean, or one of the combinations of `unitroot.fisher`.
-    n_factors : int
+    statistic : {"lr_bar", "P", "Pm", "Z", "L"}, default "lr_bar"
+        The standardized mean, or one of the combinations of `panelmue.unitroot.fisher`.
+    n_factors : int, default 0
         Principal components of all the changes, to cumulate and remove first.
-    alpha : float
+    alpha : float, default 0.05
         The level at which the rank is chosen.
 
     Returns
     -------
     RankTests
-        The default p-values come from a bootstrap of each entity's model at the rank under test.
+        The test of each rank from zero, and the chosen ``rank``.
+
+    See Also
+    --------
+    panelmue.PanelVECM : The model at a given rank.
+
+    Notes
+    -----
+    The null of each test is that no entity has more than that many cointegrating relations. The
+    first rank that is not rejected is chosen. The bootstrap draws from each entity's model at the
+    rank under test. The limits assume independent entities, and reject too often in short series.
 
     References
     ----------
     Larsson, Lyhagen and Lothgren (2001), Econometrics Journal 4. Breitung (2005), Econometric
     Reviews 24.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> system = "log(consumption) + log(income) ~ 1"
+    >>> tests = pm.cointegration.rank_test(
+    ...     system, data, entity="country", time="year", lags=1, reps=99
+    ... )
+    >>> round(tests[0].statistic, 1), round(tests[1].statistic, 1)
+    (14.1, 9.8)
     """
     if deterministic and shared.setdefault("trend", own := trend_of(deterministic)) != own:
         raise ValueError(f"trend={shared['trend']!r} contradicts deterministic={deterministic!r}.")

@@ -187,13 +187,19 @@ def westerlund_ecm(
 
     Parameters
     ----------
-    lags, leads : int, "aic" or "bic"
-        Lags of all the changes, which may also be given by entity, and leads of the regressors'.
-    min_lags, max_lags, max_leads : int
-        The range from which a criterion chooses; by default up to one lead.
-    convention : {"xtwest", "paper"}
-        Stata's ``xtwest`` scales Ga and Pa by the degrees of freedom and not by the rows, refits
-        Pt and Pa at the mean lag and lead, and scores each candidate on its own rows, so that its
+    lags : int, sequence, dict or {"aic", "bic"}, default 1
+        Lags of all the changes: one order, one for each entity, or the criterion that chooses.
+    leads : int or {"aic", "bic"}, default 0
+        Leads of the regressors' changes. If both orders are chosen, it is by one criterion.
+    min_lags : int, default 0
+        The fewest lags that a criterion may choose.
+    max_leads : int, optional
+        The most leads that a criterion may choose; by default one.
+    bandwidth : float or {"andrews", "newey-west"}, default 2
+        The lags in the window, or the rule that chooses each entity's.
+    convention : {"xtwest", "paper"}, default "xtwest"
+        Stata's ``xtwest`` scales Ga and Pa by the degrees of freedom and not by the rows, refits Pt
+        and Pa at the mean lag and lead, and scores each candidate on its own rows, so that its
         choice depends on the units of y.
 
     Returns
@@ -202,10 +208,34 @@ def westerlund_ecm(
         ``Gt``, ``Ga``, ``Pt`` and ``Pa`` as xtwest prints them; ``details["z"]`` standardizes
         each.
 
+    See Also
+    --------
+    pedroni : Tests on the residuals of a regression in levels.
+    panelmue.PanelARDL : Estimators of the error-correction model.
+
+    Notes
+    -----
+    Each entity's change in y is regressed on the lagged levels of y and x, and on the changes. The
+    null of no cointegration is that the coefficient on the level of y is zero. ``Gt`` and ``Ga``
+    average the entities' t-ratios and normalized coefficients, against the alternative that some
+    are cointegrated; ``Pt`` and ``Pa`` pool the coefficient, against the alternative that all are.
+    Each rejects when small.
+
     References
     ----------
     Westerlund (2007), Oxford Bulletin of Economics and Statistics 69. Persyn and Westerlund
     (2008), Stata Journal 8.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> tests = pm.cointegration.westerlund_ecm(
+    ...     formula, data, entity="country", time="year", lags=1, reps=99
+    ... )
+    >>> tests.to_frame()["statistic"].round(2).to_dict()
+    {'Gt': -2.69, 'Ga': -16.05, 'Pt': -10.23, 'Pa': -10.47}
     """
     if min_lags and not isinstance(lags, str):
         raise ValueError("min_lags needs lags='aic' or 'bic'.")

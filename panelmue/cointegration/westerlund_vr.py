@@ -56,9 +56,32 @@ def westerlund_vr(
         Standardized statistics: ``group``, and ``panel``, in which an entity counts by the
         variance of its residuals.
 
+    See Also
+    --------
+    pedroni : Tests on the same residuals that estimate their dynamics.
+
+    Notes
+    -----
+    The null is that no entity is cointegrated. From the residuals of each entity's own regression,
+    the sum of the squared partial sums is divided by T^2 times the sum of squares. ``group``
+    averages these ratios, against the alternative that some entities are cointegrated; ``panel`` is
+    the ratio of the averages, against the alternative that all are. Both reject when small. Their
+    normal limits assume independent entities.
+
     References
     ----------
     Westerlund (2005), Econometric Reviews 24.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> tests = pm.cointegration.westerlund_vr(
+    ...     formula, data, entity="country", time="year", reps=199
+    ... )
+    >>> tests.to_frame()["statistic"].round(2).to_dict()
+    {'group': -3.57, 'panel': -3.06}
     """
     request, panel, common = regression_request(y, data, shared)
     given = given_moments(moments, WesterlundVR.tails)

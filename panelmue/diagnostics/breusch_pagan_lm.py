@@ -28,9 +28,7 @@ def breusch_pagan_lm(
 
     Parameters
     ----------
-    y, data, entity, time, missing, balance, freq
-        As in `pesaran_cd`.
-    scaled : bool
+    scaled : bool, default False
         Report the statistic less the number of pairs, over the root of twice that number.
 
     Returns
@@ -39,9 +37,27 @@ def breusch_pagan_lm(
         `pvalue` allows for the statistic's exact mean and variance at this T; the chi-squared
         or normal one, which rejects too often when N is large, is `pvalue_asymptotic`.
 
+    See Also
+    --------
+    pesaran_cd : The test on the correlations themselves.
+
+    Notes
+    -----
+    The null is that the entities are uncorrelated. The statistic sums, over all pairs, the squared
+    correlation times the number of periods that the pair shares, and rejects when large. It assumes
+    that the series are serially uncorrelated, so apply it to residuals or changes.
+
     References
     ----------
     Breusch and Pagan (1980), Review of Economic Studies 47.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.diagnostics.breusch_pagan_lm("diff(q)", ppp, entity="country", time="year")
+    >>> round(res.statistic), res.pvalue < 0.05
+    (4590, True)
     """
     selection = select_pairs(read_variable(y, data, entity, time, freq, missing), balance)
     result = lm_test(selection.panel.y[selection.kept], selection.rows[selection.kept], scaled)

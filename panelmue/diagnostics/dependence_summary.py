@@ -41,12 +41,12 @@ def dependence_summary(
 
     Parameters
     ----------
-    y, data, entity, time
+    y : str, Series, DataFrame or ndarray
         One variable as in `pesaran_cd`, or a regression as in `slope_homogeneity`.
-    lags : int
+    data : DataFrame, optional
+        Long data for the formula, or the regressors with an (entity, time) MultiIndex.
+    lags : int, default 1
         Lagged changes in the ADF regressions, each on an entity's longest unbroken run.
-    missing, balance, freq
-        As for `PanelModel`.
 
     Returns
     -------
@@ -54,6 +54,35 @@ def dependence_summary(
         A column for each variable and, for a regression, ``resid`` for the residuals of each
         entity's own fit. The rows are the mean absolute and the mean correlation, the shares of
         the first two principal components, and the mean ADF t-ratio.
+
+    See Also
+    --------
+    pesaran_cd : A test of the mean correlation.
+    select_factors : The number of common factors.
+
+    Notes
+    -----
+    The figures are descriptive, and have no p-values. Each pair is correlated over the periods that
+    it shares, and the components are those of the correlation matrix. Series with unit roots can be
+    highly correlated though they are independent, so read the correlations beside the ADF row.
+
+    References
+    ----------
+    Coakley, Fuertes and Smith (2004), Table 1.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> table = pm.diagnostics.dependence_summary(formula, data, entity="country", time="year")
+    >>> table.round(2)
+                          log(consumption)  log(income)  resid
+    mean_abs_correlation              0.98         0.97   0.32
+    mean_correlation                  0.98         0.97   0.13
+    share_pc1                         0.98         0.98   0.34
+    share_pc2                         0.02         0.02   0.18
+    mean_adf                         -2.93        -2.57  -2.19
     """
     panel = read_regression(y, data, entity, time, freq, missing)
     selection = Selection(panel, ~np.isnan(panel.values.sum(axis=0))).drop_short(3)

@@ -31,37 +31,44 @@ def pesaran_cd(
 
     Parameters
     ----------
-    y : Series, DataFrame, array or str
-        The series or residuals in any form that a model's `endog` takes, or an expression in
-        the columns of `data`.
-    data : DataFrame, optional
-        Long data for the expression.
-    entity, time : str, optional
-        Columns of `data`; leave them out if it has an (entity, time) MultiIndex.
-    variant : {"plain", "weighted", "corrected"}
+    variant : {"plain", "weighted", "corrected"}, default "plain"
         Use "weighted" for residuals from which period effects or cross-section averages were
-        removed: the plain statistic then drifts to minus infinity with T. "corrected" is CD*,
-        which tests what is left of a balanced panel after its principal components.
-    n_factors : int
+        removed: the plain statistic then drifts to minus infinity with T. "corrected" is CD*, which
+        tests what is left of a balanced panel after its principal components.
+    n_factors : int, default 1
         The components that CD* removes.
-    rng : int or Generator, optional
-        Source of the weighted variant's signs. The default is a fixed seed.
-    missing, balance, freq
-        As for `PanelModel`.
+    rng : int, SeedSequence or Generator, optional
+        The source of the weighted variant's signs. The default is a fixed seed.
 
     Returns
     -------
     PanelTestResult
         `details` has ``mean_correlation`` and ``n_pairs``.
 
+    See Also
+    --------
+    breusch_pagan_lm : A test on the squared correlations.
+
     Notes
     -----
-    Each pair is correlated over the periods that it shares, if there are at least three.
+    The statistic sums the correlations of all pairs, each times the root of its number of periods,
+    and divides by the root of the number of pairs. Each pair is correlated over the periods that it
+    shares, if there are at least three. Without dependence the limit is standard normal, and the
+    test is two-sided. Correlations of opposite sign cancel. Serial correlation makes it reject too
+    often, so apply it to residuals or changes.
 
     References
     ----------
     Pesaran (2021), Empirical Economics 60. Juodis and Reese (2022), Journal of Business and
     Economic Statistics 40. Pesaran and Xie (2021), CESifo Working Paper 9234.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.diagnostics.pesaran_cd("diff(q)", ppp, entity="country", time="year")
+    >>> round(res.statistic, 1), round(res.details["mean_correlation"], 2)
+    (64.5, 0.71)
     """
     selection = select_pairs(read_variable(y, data, entity, time, freq, missing), balance)
     kept = selection.kept

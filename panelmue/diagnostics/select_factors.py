@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FactorSelection(Printable):
     """The outcome of `select_factors`.
@@ -44,6 +45,14 @@ class FactorSelection(Printable):
         The reason for leaving out each entity that was.
     settings : dict
         Counts that the summary shows.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> choice = pm.diagnostics.select_factors("diff(q)", ppp, entity="country", time="year")
+    >>> choice.shares.head(3).round(2).to_dict()
+    {1: 0.75, 2: 0.08, 3: 0.05}
     """
 
     n_factors: int
@@ -54,8 +63,15 @@ class FactorSelection(Printable):
     dropped_entities: dict[Any, str]
     settings: dict[str, object] = field(default_factory=dict)
 
+    @public
     def summary(self) -> "Summary":
-        """The criteria as a table, with each one's choice in the last row."""
+        """The criteria as a table, with each one's choice in the last row.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
         rows = [(str(k), *(f"{x:.3f}" for x in row)) for k, row in self.criteria.iterrows()]
         rows.append(("chosen", *map(str, self.selected)))
         notes = [f"{self.criterion} chooses {self.n_factors}. The ratios er and gr are maximized."]
@@ -89,29 +105,48 @@ def select_factors(
 
     Parameters
     ----------
-    y, data, entity, time
-        As in `pesaran_cd`. For series with unit roots, pass their changes.
-    criterion : str
+    criterion : str, default "icp2"
         Bai and Ng's "icp1" to "icp3", "pcp1" to "pcp3" or "bic3"; or Ahn and Horenstein's
         eigenvalue ratio "er" or growth ratio "gr", which do better with few entities.
     max_factors : int, optional
-        By default eight, or a third of the panel's shorter side if that is less.
-    trend : {"c", "n", "ct"}
+        The most to consider; by default eight, or a third of the panel's shorter side if that is
+        less.
+    trend : {"c", "n", "ct"}, default "c"
         Terms removed from each entity first.
-    demean : bool
+    demean : bool, default False
         Also remove each period's mean.
-    standardize : bool
+    standardize : bool, default True
         Then scale each entity to unit variance.
-    missing, balance, gaps, freq
-        As for `PanelModel`.
 
     Returns
     -------
     FactorSelection
+        The choice in ``n_factors``, with every criterion's values and choice.
+
+    See Also
+    --------
+    pesaran_cd : Whether there is any dependence.
+
+    Notes
+    -----
+    Bai and Ng's criteria add a penalty for each factor to the variance that the principal
+    components leave. Ahn and Horenstein's look for the sharpest fall between successive
+    eigenvalues. All assume strong factors, and that N and T are both large. For series with unit
+    roots, pass their changes.
 
     References
     ----------
     Bai and Ng (2002), Econometrica 70. Ahn and Horenstein (2013), Econometrica 81.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> choice = pm.diagnostics.select_factors(
+    ...     "diff(q)", ppp, entity="country", time="year", criterion="er"
+    ... )
+    >>> choice.n_factors
+    1
     """
     panel = read_variable(y, data, entity, time, freq, missing)
     selection = Selection(panel, ~np.isnan(panel.y)).drop_short(5).drop_deterministic(panel.y)

@@ -53,18 +53,17 @@ def slope_homogeneity(
 
     Parameters
     ----------
-    y, data : str and DataFrame, or endog and exog
-        A formula with its long data, or the two arguments that a model takes.
-    entity, time : str, optional
-        Columns of `data`; leave them out if it has an (entity, time) MultiIndex.
-    method : {"pesaran_yamagata", "swamy"}
+    y : str, Series, DataFrame or ndarray
+        A formula such as ``"y ~ x"``, or the dependent variable in any form that a model's `endog`
+        takes.
+    data : DataFrame, optional
+        Long data for the formula, or the regressors with an (entity, time) MultiIndex.
+    method : {"pesaran_yamagata", "swamy"}, default "pesaran_yamagata"
         Weight the entities by their variances under the null, or under their own fits.
-    hac : bool
-        Allow for serial correlation, in the first of these.
-    kernel, bandwidth
-        For that. The default is 4 (T / 100)^(2/9) lags.
-    trend, missing, balance, gaps, freq
-        As for `PanelModel`.
+    hac : bool, default False
+        Allow for serial correlation, in the first of these methods.
+    bandwidth : int, optional
+        The lags in the window of `hac`. The default is 4 (T / 100)^(2/9).
 
     Returns
     -------
@@ -73,10 +72,31 @@ def slope_homogeneity(
         the plain ``delta``, and `individual` the entities' slopes. Without `hac`, `pvalue` allows
         for the sum's mean and variance at this T.
 
+    See Also
+    --------
+    panelmue.MeanGroup : An estimator for slopes that differ.
+
+    Notes
+    -----
+    ``S`` sums the squared distances of the entities' own slopes from the weighted pooled ones, each
+    in the metric of its precision. Swamy's test is for few entities and many periods; delta
+    standardizes the sum, for many entities. All reject when large. They assume stationary,
+    exogenous regressors and errors that are independent across entities. The notes warn if the
+    residuals are correlated across entities or over time.
+
     References
     ----------
     Pesaran and Yamagata (2008), Journal of Econometrics 142. Blomquist and Westerlund (2013),
     Economics Letters 121. Swamy (1970), Econometrica 38.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> growth = "diff(log(consumption)) ~ diff(log(income))"
+    >>> res = pm.diagnostics.slope_homogeneity(growth, data, entity="country", time="year")
+    >>> round(res.statistic, 2), res.pvalue < 0.05
+    (6.69, True)
     """
     panel = read_regression(y, data, entity, time, freq, missing)
     stack = panel.stack

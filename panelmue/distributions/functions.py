@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from panelmue._docs import documented
 from panelmue._options import check_count
 from panelmue.distributions.bias import BiasFunction
 from panelmue.distributions.design import Design
@@ -16,6 +17,7 @@ from panelmue.numerics.effects import deterministic_basis
 Counts = int | Sequence[int]
 
 
+@documented
 def ar_cdf(
     x: ArrayLike, rho: ArrayLike, n_entities: Counts, n_periods: Counts, trend: Trend = "c"
 ) -> float | Array:
@@ -23,22 +25,17 @@ def ar_cdf(
 
     Parameters
     ----------
-    x : float or array
+    x : float or array_like
         Where to evaluate it.
-    rho : float or array
-        The true root, in (-1, 1]. It broadcasts with `x`.
-    n_entities : int or sequence of int
-        Number of entities; or, beside a sequence of lengths, how many have each.
-    n_periods : int or sequence of int
-        Regression rows of an entity, one fewer than its observations. For an unbalanced panel,
-        one number for each entity.
-    trend : {"c", "n", "ct"}
-        Terms fitted for each entity: an intercept, none, or an intercept and a trend.
 
     Returns
     -------
     float or array
         P(estimate <= x), with an absolute error of about 1e-9.
+
+    See Also
+    --------
+    ar_quantile : Its inverse.
 
     Notes
     -----
@@ -48,6 +45,14 @@ def ar_cdf(
     References
     ----------
     Phillips and Sul (2003), Econometrics Journal 6, section 3.1.
+
+    Examples
+    --------
+    With a unit root, ten entities and twenty rows, the estimate is usually below 0.9.
+
+    >>> import panelmue as pm
+    >>> round(pm.distributions.ar_cdf(0.9, rho=1.0, n_entities=10, n_periods=20), 3)
+    0.869
     """
     law = ExactLaw(_design(n_entities, n_periods, trend))
     points, roots = np.broadcast_arrays(np.asarray(x, dtype=float), _roots(rho))
@@ -58,6 +63,7 @@ def ar_cdf(
     return _unwrap(values)
 
 
+@documented
 def ar_quantile(
     p: ArrayLike, rho: ArrayLike, n_entities: Counts, n_periods: Counts, trend: Trend = "c"
 ) -> float | Array:
@@ -65,14 +71,33 @@ def ar_quantile(
 
     Parameters
     ----------
-    p : float or array
+    p : float or array_like
         Probability, at least 1e-9 from zero and from one; 0.5 gives the median function.
-    rho, n_entities, n_periods, trend
-        As in `ar_cdf`.
 
     Returns
     -------
-    float or array
+    float or ndarray
+        The value below which the estimate falls with probability `p`.
+
+    See Also
+    --------
+    ar_cdf : The distribution function.
+    panelmue.PanelAR : Estimators that invert these quantiles.
+
+    Notes
+    -----
+    It inverts `ar_cdf`, under the same assumptions: Gaussian, independent errors of equal variance,
+    and a stationary start unless `rho` is one.
+
+    References
+    ----------
+    Phillips and Sul (2003), Econometrics Journal 6, section 3.1.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> pm.distributions.ar_quantile([0.05, 0.5, 0.95], 0.9, n_entities=10, n_periods=50).round(3)
+    array([0.806, 0.854, 0.892])
     """
     law = ExactLaw(_design(n_entities, n_periods, trend))
     levels, roots = np.broadcast_arrays(np.asarray(p, dtype=float), _roots(rho))
@@ -81,22 +106,41 @@ def ar_quantile(
     return _unwrap(law.quantile(levels.ravel(), roots.ravel()).reshape(levels.shape))
 
 
+@documented
 def ar_bias(rho: ArrayLike, n_periods: Counts, trend: Trend = "c") -> float | Array:
     """Bias of the pooled AR(1) estimator as the number of entities grows.
 
     Parameters
     ----------
-    rho, n_periods, trend
-        As in `ar_cdf`; a sequence of lengths gives the bias for that mix of entities.
+    n_periods : int or sequence of int
+        Regression rows of an entity, one fewer than its observations. A sequence gives the bias for
+        that mix of entities.
 
     Returns
     -------
     float or array
         Nickell's G(rho, T) for ``"c"``, H(rho, T) for ``"ct"`` and zero for ``"n"``.
 
+    See Also
+    --------
+    ar_quantile : The exact law for a finite number of entities.
+
+    Notes
+    -----
+    This is the limit of the estimate less `rho`, with T fixed. It assumes independent entities with
+    serially uncorrelated errors of equal variance, and a stationary start unless `rho` is one.
+
     References
     ----------
     Phillips and Sul (2007), Journal of Econometrics 137, equations (1) and (2).
+
+    Examples
+    --------
+    At a unit root with intercepts, the bias is -3 / (T + 1).
+
+    >>> import panelmue as pm
+    >>> pm.distributions.ar_bias([0.5, 0.9, 1.0], n_periods=9).round(3)
+    array([-0.181, -0.269, -0.3  ])
     """
     design = _design(np.size(n_periods), n_periods, trend)
     rows = np.arange(design.span) < np.array([len(each) for each in design.patterns])[:, None]

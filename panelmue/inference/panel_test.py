@@ -112,16 +112,27 @@ class PanelTest:
     Attributes
     ----------
     null : {"unit_root", "stationarity", "no_cointegration", "cointegration"}
-        The hypothesis under which panels are drawn.
+        The hypothesis under which panels are drawn; by default "unit_root".
     tail : {"left", "right"}
-        Whether small or large values reject.
-    name : str, optional
+        Whether small or large values reject; by default "left".
+    name : str or None
         The summary's title; by default the name of the class.
     needs_balance : bool
-        Refuse an unbalanced panel.
+        Whether to refuse an unbalanced panel; by default False.
+
+    See Also
+    --------
+    PanelTestResult : What `run` returns.
+    panelmue.simulation.monte_carlo : The size and power of a test.
+
+    Notes
+    -----
+    The same `statistic` is applied to the data and to every panel drawn under the null, so it must
+    treat each replication on its own. Define `limit` as well to get an asymptotic p-value.
 
     Examples
     --------
+    >>> import panelmue as pm
     >>> class MeanRoot(pm.PanelTest):
     ...     null, tail = "unit_root", "left"
     ...
@@ -131,7 +142,7 @@ class PanelTest:
     >>> ppp = pm.datasets.real_exchange_rates()
     >>> test = MeanRoot().run("q", ppp, entity="country", time="year")
     >>> round(test.statistic, 2), test.pvalue_asymptotic
-    (0.81, None)
+    (0.84, None)
     """
 
     null: Null = "unit_root"
@@ -184,6 +195,11 @@ class PanelTest:
         -------
         PanelTestResult
             The statistic, its p-value and its critical values.
+
+        Notes
+        -----
+        Under the two nulls on cointegration, `y` is a formula such as ``"y ~ x"``, or the dependent
+        variable with its regressors in `data`.
         """
         check_choice(f"{type(self).__name__}.null", self.null, _KINDS)
         check_choice(f"{type(self).__name__}.tail", self.tail, get_args(Tail))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
+from panelmue._options import public
 from panelmue.data.selection import Selection, describe_dropped
 from panelmue.distributions.laws import NullLaw, Tail
 from panelmue.report.printing import Printable, summarize
@@ -18,14 +19,17 @@ if TYPE_CHECKING:
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PanelTestResult(Printable):
     """The outcome of one test.
 
-    Attributes
+    Every parameter is also a read-only attribute. Printing the result shows its summary.
+
+    Parameters
     ----------
     name : str
-        The test.
+        The name of the test.
     statistic : float
         The figure that papers report.
     pvalue : float
@@ -34,22 +38,42 @@ class PanelTestResult(Printable):
         From the paper's limiting distribution, if the test has one.
     critical_values : dict
         At "1%", "5%" and "10%", under `inference`; for a two-sided test, of the absolute value.
-    null, alternative : str
-        The hypotheses.
-    inference : str
+    null : str
+        The null hypothesis, in words.
+    alternative : str
+        The alternative, in words.
+    n_entities : int
+        The number of entities that were used.
+    nobs : int
+        The number of their observations.
+    inference : str, default "asymptotic"
         Where `pvalue` comes from.
-    details : dict
-        Intermediate figures.
-    individual : DataFrame or None
-        Figures by entity, where the test has them.
-    n_entities, nobs : int
-        The sample that was used.
-    dropped_entities : dict
+    details : dict, optional
+        Intermediate figures, which each test lists.
+    individual : DataFrame, optional
+        Figures by entity, where the test has them; otherwise None.
+    dropped_entities : dict, optional
         The reason for leaving out each entity that was.
-    settings : dict
+    settings : dict, optional
         Options and counts that the summary shows.
-    notes : tuple of str
+    notes : tuple of str, optional
         Caveats that the summary prints.
+
+    See Also
+    --------
+    PanelTestFamily : Several tests on one sample.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.ips("q", ppp, entity="country", time="year", lags=1)
+    >>> res.null
+    'every entity has a unit root'
+    >>> res.statistic < res.critical_values["5%"]
+    True
+    >>> res.n_entities, res.nobs
+    (20, 900)
     """
 
     name: str
@@ -68,8 +92,15 @@ class PanelTestResult(Printable):
     settings: dict[str, object] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
+    @public
     def summary(self) -> "Summary":
-        """The test as a table for text, HTML, LaTeX or CSV."""
+        """Show the test as a table, with its sample, hypotheses and notes.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
         return PanelTestFamily(self.name, {"": self}).summary()
 
     def _facts(self) -> list[tuple[str, object]]:
@@ -79,8 +110,33 @@ class PanelTestResult(Printable):
         return [*self.notes, *dropped_note(self.dropped_entities)]
 
 
+@public
 class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
-    """Several tests on one sample, by key."""
+    """Several tests on one sample: a read-only mapping of `PanelTestResult` by key.
+
+    Parameters
+    ----------
+    name : str
+        The summary's title.
+    tests : dict
+        The results, by key.
+    notes : sequence of str, optional
+        Remarks that the summary prints before those of the tests.
+
+    See Also
+    --------
+    PanelTestResult : The outcome of each test.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> tests = pm.unitroot.fisher("q", ppp, entity="country", time="year", lags=1)
+    >>> tests["Z"].pvalue < 0.05
+    True
+    >>> tests.to_frame().index.tolist()
+    ['P', 'Pm', 'Z', 'L']
+    """
 
     def __init__(
         self, name: str, tests: Mapping[Any, PanelTestResult], notes: Sequence[str] = ()
@@ -99,14 +155,28 @@ class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
     def __len__(self) -> int:
         return len(self._tests)
 
+    @public
     def to_frame(self) -> pd.DataFrame:
-        """One row for each test."""
+        """Collect the tests in a table, with a row for each.
+
+        Returns
+        -------
+        DataFrame
+            The columns are ``statistic``, ``pvalue``, ``pvalue_asymptotic`` and ``inference``.
+        """
         columns = ["statistic", "pvalue", "pvalue_asymptotic", "inference"]
         rows = [[getattr(test, name) for name in columns] for test in self.values()]
         return pd.DataFrame(rows, index=list(self), columns=columns)
 
+    @public
     def summary(self) -> "Summary":
-        """The tests as a table for text, HTML, LaTeX or CSV."""
+        """Show the tests as a table, with their sample, hypotheses and notes.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
         first = next(iter(self.values()))
         rows = [
             (

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelmue._options import public
 from panelmue.inference.panel_test import PanelTest
 from panelmue.numerics.arrays import Array
 
@@ -20,17 +21,38 @@ Readings = dict[str, dict[str, Array]]
 Call = Callable[[Any, np.random.Generator], Any]
 
 
+@public
 @dataclass(frozen=True)
 class Batched:
     """An estimator or test that takes many panels at once, which saves the cost of frames.
 
-    Attributes
+    Parameters
     ----------
     function : callable
-        It gets each variable by name as an array (replications, entities, periods). It returns
-        a dict by term of dicts of arrays, with replications on their first axis: ``estimate``
-        and perhaps ``lower`` and ``upper``, or ``pvalue`` and perhaps ``statistic`` and
+        It gets each variable by name as an array (replications, entities, periods). It returns a
+        dict by term of dicts of arrays, with replications on their first axis: ``estimate`` and
+        perhaps ``lower`` and ``upper``, or ``pvalue`` and perhaps ``statistic`` and
         ``pvalue_asymptotic``.
+
+    See Also
+    --------
+    monte_carlo : The study that calls it.
+
+    Notes
+    -----
+    The process must be a `Process`, or return a dict of arrays. If a batch raises an error, its
+    panels are tried one by one, so that only those at fault count as failures.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> def pooled(y):
+    ...     lag, now = y[..., :-1], y[..., 1:]
+    ...     return {"y.L1": {"estimate": (lag * now).sum((1, 2)) / (lag**2).sum((1, 2))}}
+    >>> process = pm.simulation.AutoregressivePanel(20, 50, rho=0.5)
+    >>> study = pm.simulation.monte_carlo(process, {"ols": pm.simulation.Batched(pooled)}, reps=200)
+    >>> study.estimates["mean"].round(1).tolist()
+    [0.5]
     """
 
     function: Callable[..., Mapping[str, Mapping[str, Any]]]

@@ -54,18 +54,41 @@ def phillips_sul_2003(
     alternative: bool = False,
     errors: Literal["ar", "ma", "negative_ma"] | None = None,
 ) -> AutoregressivePanel:
-    """Phillips and Sul (2003), section 5.1; `n_periods` counts regression rows.
+    """The Monte Carlo designs of Phillips and Sul (2003).
 
     Parameters
     ----------
-    case : {"I", "II", "III", "IV", "V", "VI", "VII"}
+    n_periods : int
+        Regression rows of each entity; the panel has one observation more.
+    case : {"I", "II", "III", "IV", "V", "VI", "VII"}, default "II"
         One root of 0.9 (I, II) or roots from 0.7 to 0.9 (III, IV), under weak and then strong
-        dependence; the null of the homogeneity tests (V); unit roots (VI), with serially
-        correlated errors (VII).
-    alternative : bool
-        In cases V to VII, the roots under the alternative.
+        dependence; the null of the homogeneity tests (V); unit roots (VI), with serially correlated
+        errors (VII).
+    alternative : bool, default False
+        In cases V to VII, use the roots under the alternative.
     errors : {"ar", "ma", "negative_ma"}, optional
         The errors of case VII; by default "ar".
+
+    Returns
+    -------
+    AutoregressivePanel
+        The process, to call for one panel or to pass to `monte_carlo`.
+
+    Notes
+    -----
+    The errors have one factor. Its loadings are uniform on 0 to 0.2 in cases I and III, and on 1 to
+    4 in the others.
+
+    References
+    ----------
+    Phillips and Sul (2003), Econometrics Journal 6, section 5.1.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.phillips_sul_2003(10, 50, case="IV")
+    >>> process.rho, process.loadings, process().shape
+    ((0.7, 0.9), (1, 4), (510, 1))
     """
     check_choice("case", case, _CASES_2003)
     check_choice(
@@ -82,12 +105,35 @@ def phillips_sul_2003(
 def phillips_sul_2007(
     n_entities: int, n_periods: Positive, *, table: Literal[1, 2] = 2
 ) -> AutoregressivePanel:
-    """Phillips and Sul (2007), with a root of 0.9; `n_periods` counts regression rows.
+    """The Monte Carlo designs of Phillips and Sul (2007), with a root of 0.9.
 
     Parameters
     ----------
-    table : {1, 2}
+    n_periods : int
+        Regression rows of each entity; the panel has one observation more.
+    table : {1, 2}, default 2
         Independent entities with an exogenous regressor, or dependent ones without.
+
+    Returns
+    -------
+    AutoregressivePanel
+        The process, to call for one panel or to pass to `monte_carlo`.
+
+    Notes
+    -----
+    In table 1 the regressor is white noise, with a coefficient of one. In table 2 the errors have
+    one factor, whose loadings are uniform on 1 to 4.
+
+    References
+    ----------
+    Phillips and Sul (2007), Journal of Econometrics 137.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.phillips_sul_2007(100, 10, table=1)
+    >>> process.formula, process().shape
+    ('y ~ x', (1100, 2))
     """
 
     process = AutoregressivePanel(n_entities, n_periods + 1)
@@ -103,16 +149,37 @@ def kuo_lee_2000(
     autocorrelated: bool = False,
     alternative: bool = False,
 ) -> AutoregressivePanel:
-    """Kuo and Lee (2000), section 5: independent series that start from their means.
+    """The Monte Carlo designs of Kuo and Lee (2000).
 
     Parameters
     ----------
-    trend : {"n", "c", "ct"}
-        Their model 1, 2 or 3.
-    autocorrelated : bool
+    trend : {"c", "n", "ct"}, default "c"
+        Their model 1 is "n", model 2 is "c" and model 3 is "ct".
+    autocorrelated : bool, default False
         Give the errors AR(1) coefficients from 0.2 to 0.4.
-    alternative : bool
-        A root of 0.9 in place of one.
+    alternative : bool, default False
+        Use a root of 0.9 in place of one.
+
+    Returns
+    -------
+    AutoregressivePanel
+        The process, to call for one panel or to pass to `monte_carlo`.
+
+    Notes
+    -----
+    The series are independent and start from their means. Their error variances are uniform on 0.5
+    to 1.5.
+
+    References
+    ----------
+    Kuo and Lee (2000), section 5.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.kuo_lee_2000(10, 50, autocorrelated=True)
+    >>> process.rho, process.error_ar
+    (1.0, (0.2, 0.4))
     """
     return AutoregressivePanel(
         n_entities,
@@ -130,13 +197,34 @@ def kuo_lee_2000(
 def coakley_fuertes_smith_2004(
     n_entities: int, n_periods: int, *, case: str = "c"
 ) -> FactorRegression:
-    """Coakley, Fuertes and Smith (2004), section 4.1.
+    """The Monte Carlo designs of Coakley, Fuertes and Smith (2004).
 
     Parameters
     ----------
-    case : str
-        "a" to "f" are stationary and "A" to "G" have unit roots. In "c~", "e~" and "D~" the
+    case : str, default "c"
+        Cases "a" to "f" are stationary and "A" to "G" have unit roots. In "c~", "e~" and "D~" the
         regressor and the error have the same loadings.
+
+    Returns
+    -------
+    FactorRegression
+        The process, to call for one panel or to pass to `monte_carlo`.
+
+    Notes
+    -----
+    The slope is one in every case. The cases differ in the number of factors, in whether those also
+    drive the regressor, and in which series have unit roots; print the process to see.
+
+    References
+    ----------
+    Coakley, Fuertes and Smith (2004), section 4.1.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.coakley_fuertes_smith_2004(30, 25, case="e")
+    >>> process.n_factors, process.formula
+    (2, 'y ~ x')
     """
     check_choice("case", case, _CASES_2004)
     return FactorRegression(n_entities, n_periods, **_CASES_2004[case])

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 import pandas as pd
 
-from panelmue._options import Positive, Whole, check_fields, check_keywords
+from panelmue._options import Positive, Whole, check_fields, check_keywords, public
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.replications import RandomSource, entropy_of
 
@@ -50,6 +50,7 @@ class Panels:
         return pd.DataFrame({k: v[position].ravel() for k, v in self.variables.items()}, index)
 
 
+@public
 @dataclass(frozen=True)
 class Process:
     """A data-generating process. Call it, with a seed or generator, for one panel.
@@ -57,10 +58,25 @@ class Process:
     The panel is a DataFrame with an (entity, time) index. A parameter given as (low, high) is
     drawn uniformly for each entity, anew in each panel.
 
-    Attributes
-    ----------
-    n_entities, n_periods : int
-        The panel's shape.
+    See Also
+    --------
+    AutoregressivePanel : Autoregressions.
+    FactorRegression : Regressions with common factors.
+    CointegratedPanel : Cointegrating regressions.
+
+    Notes
+    -----
+    This is the base of the library's processes, and draws nothing itself. For a design of your own,
+    pass `monte_carlo` a function of a generator. A call without a seed uses a fixed one.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.AutoregressivePanel(5, 20)
+    >>> isinstance(process, pm.simulation.Process)
+    True
+    >>> process(1).equals(process(1)), process(1).equals(process(2))
+    (True, False)
     """
 
     n_entities: Positive
@@ -77,8 +93,20 @@ class Process:
     def __call__(self, rng: RandomSource = None) -> pd.DataFrame:
         return self._draw(Streams([np.random.default_rng(entropy_of(rng))])).frame(0)
 
+    @public
     def replace(self, **changes: Any) -> Self:
-        """The same process with some parameters changed, as for an alternative hypothesis."""
+        """The same process with some parameters changed, as for an alternative hypothesis.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the name of each parameter.
+
+        Returns
+        -------
+        Process
+            A new process of the same class.
+        """
         current = {each.name: getattr(self, each.name) for each in fields(self)}
         check_keywords(type(self).__name__, changes, current)
         return type(self)(**current | changes)

@@ -29,24 +29,48 @@ def _first_order(shocks: Array, root: Array, stationary: bool = True) -> Array:
 @public
 @dataclass(frozen=True)
 class AutoregressivePanel(Process):
-    """y[t] = rho y[t-1] + beta x[t] + u[t], where u has a common factor and may be ARMA(1, 1).
+    """Autoregressions with a common factor, and perhaps a regressor.
 
-    The truth is known for ``y.L1`` and ``x``.
+    The model is ``y[t] = rho y[t-1] + beta x[t] + u[t]``, where u may be ARMA(1, 1). A parameter
+    given as a tuple (low, high) is drawn uniformly for each entity, anew in each panel.
 
-    Attributes
+    Parameters
     ----------
-    rho, loadings, variances : float or (low, high)
-        The root, the loadings on a standard normal factor, and the entities' own variances.
-    error_ar, error_ma : float or (low, high)
-        The serial correlation of u.
-    neighbours : float or (low, high)
+    rho : float or tuple, default 0.9
+        The root, at most one.
+    loadings : float or tuple, default 0.0
+        The loadings of the shocks on a standard normal factor.
+    variances : float or tuple, default 1.0
+        The variances of the entities' own shocks.
+    error_ar : float or tuple, default 0.0
+        The autoregressive coefficient of u.
+    error_ma : float or tuple, default 0.0
+        The moving-average coefficient of u.
+    neighbours : float or tuple, default 0.0
         The share of the previous entity's shock in each entity's.
     beta : float, optional
         The coefficient on a white-noise regressor x; by default there is none.
-    effects, drifts : float
-        Standard deviations of the entities' levels, and of their trends' slopes.
-    start : {"stationary", "zero"}
+    effects : float, default 0.0
+        The standard deviation of the entities' levels.
+    drifts : float, default 0.0
+        The standard deviation of the slopes of their trends.
+    start : {"stationary", "zero"}, default "stationary"
         Where a stable series starts. A random walk always starts from zero.
+
+    Notes
+    -----
+    The shocks are Gaussian. The levels and trends are added after the autoregression, so they mean
+    the same at any root. `monte_carlo` knows the truth for ``y.L1`` and ``x``.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.AutoregressivePanel(10, 50, rho=(0.7, 0.9), loadings=(1, 4))
+    >>> data = process(rng=1)
+    >>> data.shape, process.formula
+    ((500, 1), 'y ~ 1')
+    >>> pm.diagnostics.pesaran_cd("diff(y)", data).pvalue < 0.05
+    True
     """
 
     _: KW_ONLY
@@ -85,22 +109,43 @@ class AutoregressivePanel(Process):
 @public
 @dataclass(frozen=True)
 class FactorRegression(Process):
-    """y = a + beta x + u, where common factors drive u and perhaps x too.
+    """Regressions in which common factors drive the error, and perhaps the regressor too.
 
-    These are equations (18) to (22) of Coakley, Fuertes and Smith (2004), with loadings uniform
-    on 0.5 to 1.5. The truth is known for ``x``.
+    The model is ``y = a + beta x + u``. A parameter given as a tuple (low, high) is drawn uniformly
+    for each entity or factor, anew in each panel.
 
-    Attributes
+    Parameters
     ----------
-    beta : float or (low, high)
-    n_factors : int
-        Factors in u.
-    in_regressor : {"own", "same", None}
+    beta : float or tuple, default 1.0
+        The slope.
+    n_factors : int, default 1
+        The number of factors in u.
+    in_regressor : {"own", "same", None}, default "own"
         Whether they enter x with its own loadings, with those of u, or not at all.
-    regressor_factor : bool
+    regressor_factor : bool, default False
         Whether x has a factor of its own.
-    error_root, regressor_root, factor_root : float or (low, high)
-        The AR(1) coefficients of u, of x and of the factors.
+    error_root : float or tuple, default 0.0
+        The AR(1) coefficient of u.
+    regressor_root : float or tuple, default 0.0
+        The AR(1) coefficient of x.
+    factor_root : float or tuple, default 0.0
+        The AR(1) coefficient of the factors.
+
+    Notes
+    -----
+    The shocks are Gaussian, the loadings are uniform on 0.5 to 1.5, and 50 periods are run in and
+    discarded. `monte_carlo` knows the truth for ``x``.
+
+    References
+    ----------
+    Coakley, Fuertes and Smith (2004), equations (18) to (22).
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.simulation.FactorRegression(30, 25, n_factors=2)(rng=1)
+    >>> data.shape, list(data)
+    ((750, 2), ['y', 'x'])
     """
 
     _: KW_ONLY
@@ -136,25 +181,44 @@ class FactorRegression(Process):
 @public
 @dataclass(frozen=True)
 class CointegratedPanel(Process):
-    """y = a + beta (x1 + ... + xK) + u, where each x has a unit root and u is an AR(1).
+    """Regressions on variables with unit roots, with or without cointegration.
 
-    The truth is known for ``x1`` to ``xK``.
+    The model is ``y = a + beta (x1 + ... + xK) + u``, where u is an AR(1). A parameter given as a
+    tuple (low, high) is drawn uniformly for each entity, anew in each panel.
 
-    Attributes
+    Parameters
     ----------
-    n_regressors : int
-    beta, rho : float or (low, high)
-        The slope, and the root of u. At one there is no cointegration.
-    endogeneity : float or (low, high)
+    n_regressors : int, default 1
+        The number of regressors, K.
+    beta : float or tuple, default 1.0
+        The slope.
+    rho : float or tuple, default 0.5
+        The root of u. At one there is no cointegration.
+    endogeneity : float or tuple, default 0.0
         The correlation of u's shock with the sum of the regressors' shocks.
-    regressor_ar : float or (low, high)
+    regressor_ar : float or tuple, default 0.0
         The AR(1) coefficient of the regressors' changes.
-    variances : float or (low, high)
-        Of each entity's own shocks.
-    loadings : float or (low, high)
+    variances : float or tuple, default 1.0
+        The variances of each entity's own shocks.
+    loadings : float or tuple, default 0.0
         Each variable's shocks load on a standard normal factor, which all entities share.
-    trend_loadings : float or (low, high)
+    trend_loadings : float or tuple, default 0.0
         All the variables, u among them, load on one common random walk.
+
+    Notes
+    -----
+    The shocks are Gaussian. With `trend_loadings`, y is cointegrated with the regressors only
+    together with the common walk. `monte_carlo` knows the truth for ``x1`` to ``xK``.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.CointegratedPanel(10, 50, n_regressors=2)
+    >>> process.formula
+    'y ~ x1 + x2'
+    >>> spurious = process.replace(rho=1.0)
+    >>> spurious(rng=1).shape
+    (500, 3)
     """
 
     _: KW_ONLY

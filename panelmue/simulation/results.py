@@ -90,8 +90,20 @@ class MonteCarloResults(Printable):
         The hypothesis, replication, estimator and error of each failure.
     warnings : dict
         How often each estimator issued each warning.
-    reps, alpha
-        As they were given.
+    reps : int
+        The replications that were asked for, under each hypothesis.
+    alpha : float
+        The level of the tests, and one less that of the intervals.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> process = pm.simulation.AutoregressivePanel(5, 20)
+    >>> study = pm.simulation.monte_carlo(process, {"mean": lambda data: data["y"].mean()}, reps=20)
+    >>> len(study.draws), len(study.failures)
+    (20, 0)
+    >>> study.data(3).shape
+    (100, 1)
     """
 
     def __init__(
@@ -115,15 +127,40 @@ class MonteCarloResults(Printable):
 
     @public
     def data(self, replication: Count, hypothesis: str = "null") -> Any:
-        """The data of one replication, drawn again: to look into a failure, say."""
+        """The data of one replication, drawn again: to look into a failure, say.
+
+        Parameters
+        ----------
+        replication : int
+            Its number, from zero, as in `draws` and `failures`.
+        hypothesis : {"null", "alternative"}, default "null"
+            The process that drew it.
+
+        Returns
+        -------
+        DataFrame or object
+            What the estimators were given.
+
+        Raises
+        ------
+        ValueError
+            If the results were pickled, which drops their process.
+        """
         found = {*self.draws["hypothesis"], *self.failures["hypothesis"]}
         check_choice("hypothesis", hypothesis, [each for each in HYPOTHESES if each in found])
         if self._redraw is None:
             raise ValueError("Results that were pickled no longer have their process.")
         return self._redraw(HYPOTHESES.index(hypothesis), replication)
 
+    @public
     def summary(self) -> "Summary":
-        """Both tables, with Monte Carlo errors in parentheses."""
+        """Both tables, with Monte Carlo errors in parentheses.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
         facts = [("Replications", self.reps), ("Level", percent(self.alpha))]
         blocks = [facts_block("Monte Carlo Results", [*facts, ("Failures", len(self.failures))])]
         labels = {"asymptotic_size": "asymptotic", "adjusted_power": "size-adjusted"}

@@ -169,34 +169,55 @@ def monte_carlo(
 
     Parameters
     ----------
-    dgp : Process or function
-        A function takes a generator. It returns the data or a dict of (entities, periods) arrays,
-        which becomes a frame; or a pair of that and the true values.
-    estimators : dict or list
+    dgp : Process or callable
+        The process. A function takes a generator. It returns the data or a dict of (entities,
+        periods) arrays, which becomes a frame; or a pair of that and the true values.
+    estimators : dict, list or callable
         Model classes and this library's tests, which get `formula`; `Batched` functions; or
         functions of the data, and of ``rng`` if they name it. These return a fit, a test, a table
         such as that of ``half_life()``, numbers, or a dict of any of them by term.
-    reps : int
-        Replications, under each hypothesis.
-    alternative : Process or function, optional
+    reps : int, default 1000
+        Replications under each hypothesis, at least two.
+    alternative : Process or callable, optional
         The process under which power is measured.
     truth : dict, optional
         True values by term, beside those that `dgp` knows. A lone number or table goes by its
         estimator's name.
     formula : str, optional
-        By default that of `dgp`.
-    alpha : float
+        The formula for model classes and tests; by default that of `dgp`.
+    alpha : float, default 0.05
         The level of the tests, and one less that of the intervals.
-    rng : int or Generator, optional
-        The source of the draws. The default is a fixed seed.
-    n_jobs, progress
-        Workers of joblib's current backend, and a progress bar. Neither changes the results.
+    n_jobs : int, default 1
+        Workers of joblib's current backend, or -1 for all; it needs the ``parallel`` extra.
 
     Returns
     -------
     MonteCarloResults
         A replication that raises an error, does not converge or gives NaN is left out for that
         estimator, listed in ``failures``, and counted in one warning.
+
+    See Also
+    --------
+    Process : The library's processes.
+    Batched : A faster way in for an estimator written on arrays.
+
+    Notes
+    -----
+    Each replication has its own seeds, so the results do not depend on `n_jobs`, and any panel can
+    be drawn again. Estimates are summarized under `dgp` alone. Where the true coefficients differ
+    by entity, a pooled estimate is compared with their mean.
+
+    Examples
+    --------
+    Least squares with entity intercepts underestimates the root:
+
+    >>> import panelmue as pm
+    >>> process = pm.simulation.AutoregressivePanel(20, 20, rho=0.9)
+    >>> def within(data):
+    ...     return pm.PanelAR(data["y"]).fit(method="pols").params
+    >>> study = pm.simulation.monte_carlo(process, {"within": within}, reps=20)
+    >>> bool(study.estimates.loc[("within", "y.L1"), "bias"] < -0.1)
+    True
     """
 
     dgps = [dgp] if alternative is None else [dgp, alternative]

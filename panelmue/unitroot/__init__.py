@@ -1,40 +1,7 @@
 """Panel unit-root and stationarity tests.
 
-The tests share these arguments.
-
-Parameters
-----------
-y : Series, DataFrame, array or str
-    The series in any form that a model's `endog` takes, or an expression in `data`.
-data : DataFrame, optional
-    Long data for the expression.
-entity, time : str, optional
-    Columns of `data`; leave them out if it has an (entity, time) MultiIndex.
-trend : {"c", "n", "ct"}
-    Terms for each entity: an intercept, none, or an intercept and a trend.
-lags : int, sequence, dict or {"aic", "bic", "t-stat"}
-    Lagged changes: one order, one for each entity, or the rule that chooses each entity's. A
-    sequence follows a wide frame's columns, and otherwise the sorted labels.
-max_lags : int, optional
-    The most that the rule may choose; by default 4 (T / 100)^(1/4). A short entity gets fewer.
-demean : bool
-    Subtract each period's mean first.
-kernel : {"bartlett", "parzen", "qs"}
-bandwidth : float, "andrews" or "newey-west", optional
-    For long-run variances: a number of lags, or the rule that chooses each entity's.
-inference : {"simulated", "asymptotic", "bootstrap", "subsample"}, optional
-    The null distribution. The default is "simulated", but "bootstrap" for `kuo_lee`,
-    `harris_leybourne_mccabe`, and `hadri` with trends.
-reps : int, optional
-    Draws; 999 for the bootstrap, and at least 999 for a simulated null.
-block_length : int, optional
-    Periods in a subsample; by default T^(3/4).
-rng : int or Generator, optional
-    The source of the draws. The default is a fixed seed.
-n_jobs, progress
-    Workers and a progress bar; these need the ``parallel`` extra.
-missing, balance, gaps, freq
-    As for `PanelModel`.
+`battery` runs the main tests side by side, and says which of them apply. Each test returns a
+`panelmue.PanelTestResult`, or a `panelmue.PanelTestFamily` if it has several statistics.
 """
 
 from panelmue.unitroot.battery import battery

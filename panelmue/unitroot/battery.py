@@ -59,6 +59,30 @@ def battery(
         ``hadri``; for dependent ones ``cips``, ``phillips_sul_Z``, ``moon_perron_t_b``,
         ``panic_idiosyncratic``, ``panic_common`` and ``harris_leybourne_mccabe``. The notes say
         which group applies, and why any test is absent.
+
+    See Also
+    --------
+    ips : The usual test for independent entities.
+    cips : The usual test for entities with a common factor.
+    stationary_entities : Which entities are stationary.
+
+    Notes
+    -----
+    The CD test is applied to the residuals of the entities' ADF regressions, and its verdict at 5%
+    decides which group the notes recommend. ``hadri`` and ``harris_leybourne_mccabe`` have the null
+    of stationarity, and the other unit-root tests that of a unit root. No p-value is adjusted for
+    the number of tests. A test that the sample does not allow is left out, as is ``hadri`` with
+    ``trend="n"``.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> tests = pm.unitroot.battery(
+    ...     "q", ppp, entity="country", time="year", lags=1, inference="asymptotic"
+    ... )
+    >>> tests.to_frame().loc[["cd", "ips", "cips"], "statistic"].round(2).to_dict()
+    {'cd': 58.67, 'ips': -6.3, 'cips': -2.08}
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     # CIPS asks most of each entity, so its sample serves every test.

@@ -47,12 +47,35 @@ def breitung(
 ) -> PanelTestResult:
     """Breitung's pooled t-ratio, which needs no bias adjustment; for independent entities.
 
-    The lags prewhiten each series. With intercepts, the first value is subtracted (the test of
-    Breitung and Meyer); with trends, the changes get a Helmert transformation.
+    Returns
+    -------
+    PanelTestResult
+        The t-ratio, which rejects when small. The pooled root less one is ``details["delta"]``.
+
+    See Also
+    --------
+    breitung_das : The same test for weakly dependent entities.
+    llc : A pooled test that corrects the bias instead.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that all are stationary with
+    one root. The lags prewhiten each series, which is then scaled by its own error variance. With
+    intercepts, the first value is subtracted (the test of Breitung and Meyer); with trends, the
+    changes get a Helmert transformation. Either way the level is uncorrelated with the change under
+    the null, so the limit is standard normal.
 
     References
     ----------
     Breitung and Meyer (1994), Applied Economics 26. Breitung (2000), Advances in Econometrics 15.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.breitung("q", ppp, entity="country", time="year", lags=1)
+    >>> round(res.statistic, 2)
+    -7.58
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run(Breitung(**request.common), request)

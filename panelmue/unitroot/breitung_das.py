@@ -79,7 +79,7 @@ def breitung_das(
 
     Parameters
     ----------
-    error_cov : {"sample", "factor"}
+    error_cov : {"sample", "factor"}, default "sample"
         The covariance behind the GLS test. The sample one needs more periods than entities.
 
     Returns
@@ -87,9 +87,30 @@ def breitung_das(
     PanelTestFamily
         ``robust``, with a panel-corrected standard error, and ``gls``.
 
+    See Also
+    --------
+    breitung : The test for independent entities.
+    cips : A test that allows a strong common factor.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that all are stationary with
+    one root. The series are prewhitened and transformed as in `breitung`. ``robust`` is the pooled
+    least-squares t-ratio, with a variance that allows for the covariance between entities; ``gls``
+    weights the regression by the inverse of that covariance. Both reject when small. The normal
+    limit of ``robust`` does not hold under a strong common factor.
+
     References
     ----------
     Breitung and Das (2005), Statistica Neerlandica 59.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> tests = pm.unitroot.breitung_das("q", ppp, entity="country", time="year", lags=1)
+    >>> tests.to_frame()["statistic"].round(2).to_dict()
+    {'robust': -2.79, 'gls': -6.21}
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run_family(BreitungDas(errors=CovarianceModel(error_cov), **request.common), request)

@@ -65,12 +65,37 @@ def chang_iv(
 ) -> PanelTestResult:
     """Chang's nonlinear IV test, with adaptive demeaning or detrending.
 
+    Returns
+    -------
+    PanelTestResult
+        The standardized sum of the entities' IV t-ratios, which rejects when small. `individual`
+        has each ratio.
+
+    See Also
+    --------
+    ips : The mean of least-squares t-ratios.
+
+    Notes
+    -----
+    The null is that every entity has a unit root. Each value is measured from the intercept or
+    trend fitted to the values up to it, and the lagged level y of each ADF regression gets the
+    instrument ``y exp(-c |y|)``, where c is 3 / sqrt(T) over the standard deviation of the changes.
+    Each t-ratio is then standard normal in the limit.
+
     Treat it as a test for independent entities: its robustness to dependence holds only in very
     long series.
 
     References
     ----------
     Chang (2002), Journal of Econometrics 110.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.chang_iv("q", ppp, entity="country", time="year", lags=1)
+    >>> round(res.statistic, 2)
+    -7.65
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run(ChangIV(**request.common), request)

@@ -114,7 +114,7 @@ def cips(
 
     Parameters
     ----------
-    truncated : bool
+    truncated : bool, default False
         Bound each t-ratio before averaging, which matters in very short panels.
 
     Returns
@@ -122,9 +122,30 @@ def cips(
     PanelTestResult
         The mean t-ratio; ``details["z"]`` standardizes it. `individual` has the CADF tests.
 
+    See Also
+    --------
+    ips : The same mean for independent entities.
+    panic : Tests that allow several factors, and test them too.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that some are stationary.
+    Each entity's ADF regression also has the lagged level of the cross-section average, and its
+    current and lagged changes, which stand in for the factor. The statistic rejects when small. Its
+    law is not normal: ``pvalue_asymptotic`` comes from a table by N and T that, like Pesaran's,
+    ignores the lags.
+
     References
     ----------
     Pesaran (2007), Journal of Applied Econometrics 22.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.cips("q", ppp, entity="country", time="year", lags=1)
+    >>> round(res.statistic, 2)
+    -2.08
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run(CIPS(truncated=truncated, **request.common), request)

@@ -51,21 +51,39 @@ def fisher(
 ) -> PanelTestFamily:
     """Combinations of the entities' ADF p-values, for independent entities.
 
-    Parameters
-    ----------
-    breaks : optional
-        As in `ips`.
-
     Returns
     -------
     PanelTestFamily
         ``P`` (inverse chi-squared), ``Pm`` (its standardized form), ``Z`` (inverse normal) and
         ``L`` (logit).
 
+    See Also
+    --------
+    ips : The mean of the t-ratios themselves.
+    phillips_sul : These combinations after common factors are removed.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that some are stationary.
+    With p the p-value of an entity's ADF test, ``P`` is ``-2 sum(log p)``, chi-squared with 2 N
+    degrees of freedom, and ``Pm`` is ``(P - 2 N) / (2 sqrt(N))``; both reject when large. ``Z`` and
+    ``L`` scale the sums of the normal quantiles and of the logits of p, and reject when small. The
+    entities may differ in length and in lags.
+
     References
     ----------
     Maddala and Wu (1999), Oxford Bulletin of Economics and Statistics 61. Choi (2001), Journal of
     International Money and Finance 20.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> tests = pm.unitroot.fisher("q", ppp, entity="country", time="year", lags=1)
+    >>> list(tests)
+    ['P', 'Pm', 'Z', 'L']
+    >>> round(tests["Z"].statistic, 1)
+    -6.9
     """
     request = Request(y, data, Options(**shared), lags, max_lags, breaks)
     return run_family(Fisher(**request.common), request)

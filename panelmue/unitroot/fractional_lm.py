@@ -49,9 +49,34 @@ def fractional_lm(
 ) -> PanelTestResult:
     """The lag-augmented LM test against fractional integration, for independent entities.
 
+    Returns
+    -------
+    PanelTestResult
+        The standardized sum of the entities' t-ratios, which rejects when small. `individual` has
+        each ratio.
+
+    See Also
+    --------
+    ips : A test against autoregressive alternatives.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that some are integrated of
+    an order below one. Each entity's change is regressed on its own lags and on the sum of all its
+    past changes, each weighted by one over its lag. The t-ratio of that sum is standard normal in
+    the limit.
+
     References
     ----------
     Hassler, Demetrescu and Tarcolea, as surveyed in Breitung and Pesaran (2005), section 2.7.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.fractional_lm("q", ppp, entity="country", time="year", lags=1)
+    >>> round(res.statistic, 2)
+    -7.98
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run(FractionalLM(**request.common), request)

@@ -90,28 +90,48 @@ def hadri(
 
     Parameters
     ----------
-    robust : bool
-        Give each entity its own variance.
-    kernel, bandwidth
-        For the long-run variances. The default is 4 (T / 100)^(1/4) lags; zero assumes that there
-        is no serial correlation.
+    robust : bool, default True
+        Give each entity its own long-run variance, and not their mean.
+    bandwidth : float or {"andrews", "newey-west"}, optional
+        The lags in the window, or the rule that chooses each entity's. The default is 4 (T /
+        100)^(1/4) lags; zero assumes that there is no serial correlation.
     prewhiten : bool, optional
-        Take out an AR(1) first. The default does so unless a bandwidth is given. With trends that
-        would leave almost no power, so the default then allows for serial correlation by the
-        bootstrap.
-    moments : {"finite", "asymptotic"}
+        Take out an AR(1) before estimating each long-run variance. The default does so unless a
+        bandwidth is given or there are trends, with which it would leave almost no power.
+    moments : {"finite", "asymptotic"}, default "finite"
         Standardize by the moments at each entity's own T, or by their limits.
-    dof_correction : bool
-        Divide variances by T less the number of terms; it goes with the asymptotic moments.
+    dof_correction : bool, default False
+        Divide variances by T less the number of terms; it needs the asymptotic moments.
+    trend : {"c", "ct"}, default "c"
+        Whether each entity is stationary about a level or about a linear trend.
 
     Returns
     -------
     PanelTestResult
         The standardized statistic, which rejects when large; the mean KPSS is ``details["lm"]``.
 
+    See Also
+    --------
+    harris_leybourne_mccabe : A test of stationarity for dependent entities.
+
+    Notes
+    -----
+    The null is that every entity is stationary, and the alternative that some have a unit root. An
+    entity's KPSS statistic is the sum of the squared partial sums of its residuals, over T^2 times
+    their long-run variance. The normal limit of the standardized mean rejects too often when the
+    series are persistent or correlated with each other.
+
     References
     ----------
     Hadri (2000), Econometrics Journal 3. Hadri and Larsson (2005), Econometrics Journal 8.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.hadri("q", ppp, entity="country", time="year", bandwidth=4)
+    >>> round(res.statistic, 2), round(res.details["lm"], 3)
+    (1.3, 0.212)
     """
     request = Request(y, data, Options(**shared))
     check_choice("trend", request.options.trend, ("c", "ct"))

@@ -64,11 +64,27 @@ def harris_leybourne_mccabe(
     ----------
     k : int, optional
         The lag of the autocovariances; by default sqrt(3 T), rounded up.
-    kernel, bandwidth
-        For the long-run variances. The default is 12 (T / 100)^(1/4) lags, rounded up.
+    bandwidth : float or {"andrews", "newey-west"}, optional
+        The lags in the window, or the rule that chooses them. The default is 12 (T / 100)^(1/4)
+        lags, rounded up.
+
+    Returns
+    -------
+    PanelTestResult
+        The bias-corrected statistic, which rejects when large. `details` has the ``uncorrected``
+        one and the lag ``k``.
+
+    See Also
+    --------
+    hadri : A test of stationarity for independent entities.
 
     Notes
     -----
+    The null is that every entity is stationary, so that its autocovariance at a distant lag is near
+    zero. The products of standardized residuals `k` periods apart are summed over the entities, and
+    that one series is studentized by its own long-run variance. No model of the dependence is
+    needed.
+
     The bootstrap holds the size but has little power. With intercepts, ``inference="asymptotic"``
     has much more, and rejects too seldom in short panels. With trends, neither has power below
     about 100 periods.
@@ -76,6 +92,14 @@ def harris_leybourne_mccabe(
     References
     ----------
     Harris, Leybourne and McCabe (2005), Journal of Business and Economic Statistics 23.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.harris_leybourne_mccabe("q", ppp, entity="country", time="year")
+    >>> round(res.statistic, 2)
+    -0.52
     """
 
     request = Request(y, data, Options(**shared))

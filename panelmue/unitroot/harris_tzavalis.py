@@ -60,22 +60,40 @@ def harris_tzavalis(
 ) -> PanelTestResult:
     """The Harris-Tzavalis test, for many independent entities over few periods.
 
-    It needs a balanced panel, and serially uncorrelated errors of equal variance.
-
     Parameters
     ----------
-    count_initial : bool
-        Count the first observation in T, though it is no regression row. That shifts the
-        statistic towards rejection.
+    count_initial : bool, default False
+        Count the first observation in T, though it is no regression row. That shifts the statistic
+        towards rejection.
 
     Returns
     -------
     PanelTestResult
         The standardized root; the root itself is ``details["rho"]``.
 
+    See Also
+    --------
+    llc : A pooled test for longer panels, with serial correlation.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that all are stationary with
+    one root. The pooled least-squares root is standardized by its mean and variance under the null
+    as N grows with T fixed, and rejects when small. The test needs a balanced panel, and serially
+    uncorrelated errors of equal variance.
+
     References
     ----------
     Harris and Tzavalis (1999), Journal of Econometrics 91.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> recent = ppp[ppp["year"] >= 2008]
+    >>> res = pm.unitroot.harris_tzavalis("q", recent, entity="country", time="year")
+    >>> round(res.statistic, 2), round(res.details["rho"], 3)
+    (2.51, 0.869)
     """
     request = Request(y, data, Options(**shared))
     return run(HarrisTzavalis(count_initial=count_initial, **request.common), request)

@@ -75,20 +75,49 @@ def ips(
 
     Parameters
     ----------
-    statistic : {"t", "lm", "ws", "max"}
-        What is averaged: the ADF t-ratio, its LM form, the weighted symmetric ratio, or the
-        larger of the forward and backward t-ratios. The last two have more power.
-    breaks : period, list of periods, or dict of either by entity, optional
-        The first period of each new regime, in which every deterministic term shifts.
+    statistic : {"t", "lm", "ws", "max"}, default "t"
+        What is averaged: the ADF t-ratio, its LM form, the weighted symmetric ratio, or the larger
+        of the forward and backward t-ratios. The last two have more power, and take no `breaks`.
 
     Returns
     -------
     PanelTestResult
         The standardized mean, W. The mean itself is ``details["tbar"]`` or ``details["lmbar"]``.
 
+    See Also
+    --------
+    cips : The same mean for entities with a common factor.
+    fisher : Combinations of the entities' p-values.
+    stationary_entities : Which entities are stationary.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that some are stationary; a
+    rejection does not say that all are. Each entity has its own ADF regression, and
+    ``W = sqrt(N) (tbar - m) / sqrt(v)``, where m and v average the null means and variances of the
+    ratios at each entity's own length and lags. W is standard normal in the limit, and rejects when
+    small; the LM form rejects when large.
+
     References
     ----------
     Im, Pesaran and Shin (2003), Journal of Econometrics 115.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.ips("q", ppp, entity="country", time="year", lags=1)
+    >>> round(res.statistic, 1), round(res.details["tbar"], 2)
+    (-6.3, -2.78)
+    >>> res.pvalue < 0.05
+    True
+
+    A wide frame needs no other argument, and `individual` has each entity's own test.
+
+    >>> wide = ppp.pivot(index="year", columns="country", values="q")
+    >>> res = pm.unitroot.ips(wide, lags=1)
+    >>> res.individual["statistic"].nsmallest(2).round(2).to_dict()
+    {'NZL': -3.78, 'CHE': -3.48}
     """
     if breaks is not None and statistic in ("ws", "max"):
         raise ValueError("With breaks, statistic must be 't' or 'lm'.")

@@ -68,26 +68,47 @@ def kuo_lee(
     resample: Resample = "entities",
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """The t-ratio of the pooled fully modified root, by default with the paper's bootstrap.
+    """Kuo and Lee's t-ratio of the pooled fully modified root.
 
     Parameters
     ----------
-    lags, max_lags
-        The order of the bootstrap's autoregression; the statistic itself has no lags.
-    kernel, bandwidth
-        For the long-run variances. The default bandwidth is T^(1/3).
-    resample : {"entities", "periods"}
-        Draw each entity's residuals on their own, as the paper does, or draw whole periods,
-        which keeps dependence between entities.
+    lags : int, sequence, dict or str, default "bic"
+        The order of the bootstrap's autoregression, in any form that `ips` takes. The statistic
+        itself has no lags.
+    kernel : {"qs", "bartlett", "parzen"}, default "qs"
+        The window of the long-run variances.
+    bandwidth : float or {"andrews", "newey-west"}, optional
+        The lags in that window, or the rule that chooses each entity's. The default is T^(1/3).
+    resample : {"entities", "periods"}, default "entities"
+        In the bootstrap, draw each entity's residuals on their own, as the paper does, or draw
+        whole periods, which keeps dependence between entities.
 
     Returns
     -------
     PanelTestResult
         The t-ratio; the pooled fully modified estimate is ``details["rho"]``.
 
+    See Also
+    --------
+    llc : A pooled test that allows for serial correlation by lags.
+
+    Notes
+    -----
+    The null is that every entity has a unit root. The pooled root of the demeaned or detrended
+    series is corrected for serial correlation, with variances from each entity's own AR(1)
+    residuals, and its t-ratio rejects when small. The normal limit assumes independent entities.
+
     References
     ----------
     Kuo and Lee (2000), sections 4 and 5.2.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.kuo_lee("q", ppp, entity="country", time="year", lags=1, reps=199)
+    >>> round(res.statistic, 2)
+    -6.02
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     variance = LongRun(kernel, bandwidth)

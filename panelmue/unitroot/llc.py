@@ -90,9 +90,10 @@ def llc(
 
     Parameters
     ----------
-    kernel, bandwidth
-        For the long-run variance of the changes. The default is 3.21 T^(1/3) lags.
-    convention : {"paper", "plm"}
+    bandwidth : float or {"andrews", "newey-west"}, optional
+        The lags in the long-run variance of the changes, or the rule that chooses each entity's.
+        The default is 3.21 T^(1/3) lags.
+    convention : {"paper", "plm"}, default "paper"
         R's plm and gretl take one more deterministic term out of the changes than the published
         adjustments allow for, which makes their asymptotic p-values far too small.
 
@@ -101,9 +102,30 @@ def llc(
     PanelTestResult
         The adjusted t-ratio. `details` has the pooled coefficient ``delta`` and its plain ``t``.
 
+    See Also
+    --------
+    ips : A test that lets the roots differ.
+    breitung : A pooled test that needs no adjustment.
+
+    Notes
+    -----
+    The null is that every entity has a unit root, and the alternative that all are stationary with
+    one root. Each entity's change and lagged level are cleared of its own lags and deterministic
+    terms, scaled by its residual standard deviation, and pooled. The pooled t-ratio is then
+    recentred and rescaled, by the paper's adjustments and the mean ratio of long-run to short-run
+    standard deviations. It is standard normal in the limit, and rejects when small.
+
     References
     ----------
     Levin, Lin and Chu (2002), Journal of Econometrics 108.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.llc("q", ppp, entity="country", time="year", lags=1)
+    >>> round(res.statistic, 2), round(res.details["delta"], 3)
+    (-5.69, -0.227)
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     variance = LongRun(kernel, bandwidth)

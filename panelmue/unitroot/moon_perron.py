@@ -67,24 +67,40 @@ def moon_perron(
 
     Parameters
     ----------
-    n_factors : int or str
-        The number of factors, or the criterion of `select_factors` that chooses at least one.
-    kernel, bandwidth
-        For the long-run variances. The default is 4 (T / 100)^(1/4) lags.
+    n_factors : int or str, default "er"
+        The number of factors, or the criterion of `panelmue.diagnostics.select_factors` that
+        chooses at least one.
 
     Returns
     -------
     PanelTestFamily
         ``t_a`` and ``t_b``; the corrected pooled root is ``details["rho"]``.
 
+    See Also
+    --------
+    panic : Tests of the factors as well.
+
     Notes
     -----
+    The null is that every idiosyncratic component has a unit root. The loadings are principal
+    components of the residuals of a pooled AR(1). The data are projected off them, and the pooled
+    root of what is left is corrected for serial correlation. Both statistics are standard normal as
+    N and T grow with N / T tending to zero, and reject when small.
+
     With intercepts, each series is measured from its first value, so that its level does not
     matter. With trends, the tests have little power unless the panel is large.
 
     References
     ----------
     Moon and Perron (2004), Journal of Econometrics 122.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> tests = pm.unitroot.moon_perron("q", ppp, entity="country", time="year", n_factors=1)
+    >>> tests.to_frame()["statistic"].round(2).to_dict()
+    {'t_a': -4.66, 't_b': -2.96}
     """
     request = Request(y, data, Options(**shared))
     fields = factor_fields(n_factors) | request.common

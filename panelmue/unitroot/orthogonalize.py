@@ -88,6 +88,29 @@ def orthogonalize(
         A row for each period and N - `n_factors` columns, with shocks of unit variance. Each
         column bears the label of the entity that dominates it; for each factor, the entity that
         loads most on it is gone. The result does not depend on the order or units of entities.
+
+    See Also
+    --------
+    phillips_sul : Unit-root tests on these series.
+
+    Notes
+    -----
+    A factor covariance is fitted to the entities' changes, prewhitened by their lags under the null
+    of a unit root. The levels are divided by the idiosyncratic standard deviations, and projected
+    off the loadings. The new series are uncorrelated only if `n_factors` factors account for all
+    the dependence.
+
+    References
+    ----------
+    Phillips and Sul (2003), Econometrics Journal 6, section 4.2.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> series = pm.unitroot.orthogonalize("q", ppp, entity="country", time="year", lags=1)
+    >>> series.shape
+    (45, 19)
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     prepared = prepare(Orthogonalized(n_factors=n_factors, **request.common), request)

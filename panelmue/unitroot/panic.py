@@ -137,11 +137,12 @@ def panic(
 
     Parameters
     ----------
-    n_factors : int or str
-        The number of factors, or the criterion of `select_factors` that chooses at least one.
-    common_test : {"corrected", "filtered"}
-        With several factors, MQ_c (a kernel) or MQ_f (a VAR(1) in the changes). One factor gets
-        an ADF test.
+    n_factors : int or str, default "er"
+        The number of factors, or the criterion of `panelmue.diagnostics.select_factors` that
+        chooses at least one.
+    common_test : {"corrected", "filtered"}, default "corrected"
+        With several factors, MQ_c (a kernel) or MQ_f (a VAR(1) in the changes). One factor gets an
+        ADF test.
 
     Returns
     -------
@@ -149,9 +150,30 @@ def panic(
         ``idiosyncratic``, the standardized Fisher statistic, and ``common``. The `details` of the
         second have ``n_trends``, the ``trend_tests`` that chose it at 5%, and the ``factors``.
 
+    See Also
+    --------
+    moon_perron : Pooled tests of the idiosyncratic components.
+    cips : A test that needs no estimate of the factor.
+
+    Notes
+    -----
+    The factors are principal components of the changes, so they are estimated consistently whether
+    or not anything has a unit root. They and their residuals are cumulated back to levels.
+    ``idiosyncratic`` combines the p-values of ADF tests on those residuals, which it takes to be
+    independent, and rejects when large. ``common`` tests that no combination of the factors is
+    stationary, and rejects when small.
+
     References
     ----------
     Bai and Ng (2004), Econometrica 72.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> tests = pm.unitroot.panic("q", ppp, entity="country", time="year", lags=1, n_factors=1)
+    >>> tests.to_frame()["statistic"].round(2).to_dict()
+    {'idiosyncratic': 2.58, 'common': -3.11}
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     fields = factor_fields(n_factors) | request.common

@@ -147,9 +147,30 @@ def phillips_sul(
         roots. ``G_H`` is the modified Hausman statistic, which compares those roots with the
         pooled one, ``details["rho"]``.
 
+    See Also
+    --------
+    orthogonalize : The series that these tests are applied to.
+    fisher : The combinations of p-values, for independent entities.
+
+    Notes
+    -----
+    The null is that every entity has a unit root. The projection removes the factors, so the tests
+    say nothing of a unit root in those. Each new series mixes all the entities, and gets the
+    longest of their lags. ``P``, ``Pm`` and ``G_H`` reject when large, and the others when small.
+
     References
     ----------
     Phillips and Sul (2003), Econometrics Journal 6, sections 4.2 and 4.3.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> tests = pm.unitroot.phillips_sul("q", ppp, entity="country", time="year", lags=1, reps=199)
+    >>> list(tests)
+    ['P', 'Pm', 'Z', 'G_ols', 'G_emu', 'G_H']
+    >>> round(tests["Z"].statistic, 2)
+    -3.51
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run_family(PhillipsSul(n_factors=n_factors, **request.common), request)

@@ -77,18 +77,36 @@ def point_optimal(
 
     Parameters
     ----------
-    c : float
-        The test is most powerful against the root 1 - c / (T N^(1/2)), or 1 - c / (T N^(1/4))
-        with trends.
+    c : float, default 1.0
+        The test is most powerful against the root 1 - c / (T N^(1/2)), or 1 - c / (T N^(1/4)) with
+        trends.
 
     Returns
     -------
     PanelTestResult
         The standardized likelihood ratio; ``details["V"]`` is the centred one.
 
+    See Also
+    --------
+    breitung : A pooled t-ratio on the same prewhitened series.
+
+    Notes
+    -----
+    The null is that every entity has a unit root. The lags prewhiten each series. The Gaussian
+    likelihood ratio of the null against the root that `c` gives is summed over the entities,
+    centred at its exact null mean, and scaled to a standard normal limit. It rejects when small.
+
     References
     ----------
     Moon, Perron and Phillips (2007), Journal of Econometrics 141.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.point_optimal("q", ppp, entity="country", time="year", lags=1)
+    >>> round(res.statistic, 2)
+    -3.24
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     return run(PointOptimal(c=c, **request.common), request)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from panelmue._options import Count, Share, public_with
+from panelmue._options import Count, Share, public, public_with
 from panelmue.distributions.laws import DickeyFuller, Draws, Quantiles, Tail
 from panelmue.inference.hypothesis import regression_figures
 from panelmue.inference.nulls import bootstrap_draws
@@ -45,6 +45,7 @@ class EntityRatios(UnitRoot):
         return figures["statistic"]
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class StationaryEntities(PanelTestResult):
     """The outcome of `stationary_entities`.
@@ -56,12 +57,27 @@ class StationaryEntities(PanelTestResult):
     ----------
     stationary : list
         The entities whose unit root is rejected.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.stationary_entities("q", ppp, entity="country", time="year", reps=199)
+    >>> res.stationary == res.individual.query("stationary").index.tolist()
+    True
     """
 
     stationary: list[Any]
 
+    @public
     def summary(self) -> "Summary":
-        """The entities as a table, the strongest evidence first."""
+        """The entities as a table, the strongest evidence first.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
         assert self.individual is not None
         table = self.individual.sort_values(["pvalue_adjusted", "pvalue"])
         rows = [
@@ -105,19 +121,43 @@ def stationary_entities(
 ) -> StationaryEntities:
     """Find the entities whose unit root is rejected, allowing for their number and dependence.
 
-    Each entity's ADF ratio is set against a sieve bootstrap of whole periods.
-
     Parameters
     ----------
-    alpha : float
+    alpha : float, default 0.05
         The error rate to be held.
-    control : {"fdr", "fwer"}
+    control : {"fdr", "fwer"}, default "fdr"
         The expected share of false rejections (Benjamini and Yekutieli, valid under any
         dependence), or the chance of any (Romano and Wolf's step-down bootstrap).
 
     Returns
     -------
     StationaryEntities
+        The entities in ``stationary``, and each one's raw and adjusted p-value in `individual`.
+
+    See Also
+    --------
+    ips : Whether any entity is stationary.
+
+    Notes
+    -----
+    Each entity's ADF ratio is set against a sieve bootstrap of whole periods, which keeps the
+    dependence between entities. An entity that is not listed has not been shown to have a unit
+    root: a single series gives little power, and the adjustment costs more.
+
+    References
+    ----------
+    Benjamini and Yekutieli (2001), Annals of Statistics 29. Romano and Wolf (2005), Econometrica
+    73.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.stationary_entities(
+    ...     "q", ppp, entity="country", time="year", lags=1, control="fwer", reps=199
+    ... )
+    >>> res.individual["statistic"].nsmallest(2).round(2).to_dict()
+    {'NZL': -3.78, 'CHE': -3.48}
     """
     request = Request(y, data, Options(**shared), lags, max_lags)
     prepared = prepare(EntityRatios(**request.common), request)

@@ -45,9 +45,28 @@ def variance_ratio(y: Any, data: Any = None, **shared: Unpack[Shared]) -> PanelT
     PanelTestResult
         The standardized mean ratio, which rejects when large; the mean is ``details["ratio"]``.
 
+    See Also
+    --------
+    ips : A test that allows for serial correlation by lags.
+
+    Notes
+    -----
+    The null is that every entity has a unit root. An entity's ratio is T times the variance of its
+    demeaned or detrended levels, over their Bartlett long-run variance with no truncation.
+    Short-run dynamics cancel from the ratio as T grows, but not in a short series. The mean is
+    standardized by its limiting moments.
+
     References
     ----------
     Pedroni and Vogelsang (2005), as surveyed in Breitung and Pesaran (2005), section 2.6.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.unitroot.variance_ratio("q", ppp, entity="country", time="year")
+    >>> round(res.statistic, 2)
+    8.35
     """
     request = Request(y, data, Options(**shared))
     return run(VarianceRatio(**request.common), request)
