@@ -30,23 +30,57 @@ INTERCEPT = "Intercept"
 class Sample:
     """A regression on the entity-by-period grid, as `PanelModel.estimate` receives it.
 
+    The model builds it, and it is never changed: the methods that narrow it return a new one. In
+    the shapes, N counts the entities in the sample, M all those in the model's data, T the periods
+    of the whole grid, and K the regressors.
+
     Attributes
     ----------
-    y : (N, T) array
-        The dependent variable, less the model's intercepts, trends and period effects. It is
-        zero in cells that are not regression rows, so sums over periods need no mask.
-    x : (N, T, K) array
-        The regressors, treated in the same way. Lags of `y` come first.
-    raw_y, raw_x : arrays
-        The same before anything is removed, with NaN where a value does not exist.
-    rows : (N, T) array of bool
-        Which cells are regression rows.
     names : tuple of str
-        Labels of the regressors.
-    entities : Index
-        Labels of the entities.
-    nobs, df_resid : int
-        Rows, and rows less the effects and the K coefficients.
+        Labels of the K regressors. Lags of the dependent variable come first.
+    trend : {"c", "n", "ct"}
+        The terms that each entity has: an intercept, none, or an intercept and a linear trend.
+    time_effects : bool
+        Whether every period has a dummy as well.
+    stack : ndarray of shape (K + 1, M, T)
+        The regressors and then the dependent variable as they were read, with NaN where a value
+        does not exist. It includes the entities that were left out; index it with `kept`.
+    omitted : ndarray of bool, shape (M, K + 1), or None
+        The variables of `stack` that an entity's own equation leaves out, where lag orders differ
+        between entities. They are zero, and `drop_singular` does not hold them against the entity.
+    selection : object
+        The record of what is used and what was left out. A subclass may rely on ``dropped``, a dict
+        of reasons by entity; ``rows``, the (M, T) mask of regression rows; ``window``, the slice of
+        the grid from the first row to the last; and ``periods``, the labels of that slice.
+
+    See Also
+    --------
+    PanelModel : The base class whose `estimate` receives a sample.
+    Estimate : What that method returns.
+
+    Notes
+    -----
+    `y`, `x` and `variables` have the effects removed, exactly on any pattern of rows. They are zero
+    in cells that are not regression rows, so sums over periods need no mask. They are computed when
+    first read, which raises `PanelDataError` if a regressor is collinear or absorbed by the
+    effects.
+
+    Examples
+    --------
+    A fitted model keeps its sample. The first period has no lag, so it is not a regression row.
+
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> sample = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year").fit("pols").sample
+    >>> sample.names, sample.y.shape, sample.x.shape
+    (('q.L1',), (20, 45), (20, 45, 1))
+    >>> sample.nobs, sample.balanced
+    (880, True)
+    >>> lag = sample.x[..., 0]
+    >>> print(round((lag * sample.y).sum() / (lag**2).sum(), 3))
+    0.843
+    >>> sample.drop(sample.entities == "AUS", "an outlier").selection.dropped
+    {'AUS': 'an outlier'}
     """
 
     selection: Selection
@@ -58,34 +92,42 @@ class Sample:
 
     @property
     def y(self) -> Array:
+        """The dependent variable (N, T), less the effects; zero off the regression rows."""
         return self.variables[-1]
 
     @property
     def x(self) -> Array:
+        """The regressors (N, T, K), less the effects; zero off the regression rows."""
         return np.moveaxis(self.variables[:-1], 0, -1)
 
     @property
     def raw_y(self) -> Array:
+        """The dependent variable (N, T) as it was read, with NaN where it does not exist."""
         return self.raw_variables[-1]
 
     @property
     def raw_x(self) -> Array:
+        """The regressors (N, T, K) as they were read, with NaN where they do not exist."""
         return np.moveaxis(self.raw_variables[:-1], 0, -1)
 
     @property
     def rows(self) -> Mask:
+        """The mask (N, T) of the cells that are regression rows."""
         return self.effects.rows
 
     @property
     def entities(self) -> pd.Index:
+        """Labels of the entities, as an Index of length N."""
         return self.selection.entities
 
     @property
     def nobs(self) -> int:
+        """The number of regression rows."""
         return int(self.effects.counts.sum())
 
     @property
     def df_resid(self) -> int:
+        """The number of rows, less the effects and the K coefficients."""
         return self.effects.dof - len(self.names)
 
     @property
@@ -105,27 +147,91 @@ class Sample:
 
     @property
     def kept(self) -> Mask:
-        """Which of the entities in the model's data are in the sample."""
+        """The mask (M,) of the entities in the model's data that are in the sample."""
         return self.selection.kept
 
     def require_entities(self, minimum: int) -> None:
-        """Raise `PanelDataError` if there are too few entities, and say what was left out."""
+        """Refuse a sample with too few entities.
+
+        Parameters
+        ----------
+        minimum : int
+            The fewest entities that the estimator can use.
+
+        Raises
+        ------
+        PanelDataError
+            If there are fewer. The message says which were left out, and why.
+        """
         self.selection.require_entities(minimum)
 
     def require_balanced(self, method: str) -> None:
-        """Raise `PanelDataError` if the entities cover different periods."""
+        """Refuse a sample whose entities cover different periods.
+
+        Parameters
+        ----------
+        method : str
+            The estimator's name, with which the message begins.
+
+        Raises
+        ------
+        PanelDataError
+            If an entity lacks a period that another has. The message names them, and points to the
+            model's ``balance`` option.
+        """
         self.selection.require_balanced(method)
 
     def require_unbroken(self, method: str) -> None:
-        """Raise `PanelDataError` if a series has a gap."""
+        """Refuse a sample in which a series has a gap.
+
+        Parameters
+        ----------
+        method : str
+            The estimator's name, with which the message begins.
+
+        Raises
+        ------
+        PanelDataError
+            If a row is missing between an entity's first and last. The message names it, and points
+            to the model's ``gaps`` option.
+        """
         self.selection.require_unbroken(method)
 
     def within(self, values: Array) -> Array:
-        """Remove the model's intercepts, trends and period effects from (..., N, T) values."""
+        """Remove the model's intercepts, trends and period effects from other values.
+
+        Parameters
+        ----------
+        values : ndarray of shape (..., N, T)
+            Values on the sample's grid. Those off the regression rows are ignored.
+
+        Returns
+        -------
+        ndarray of shape (..., N, T)
+            Their least-squares residuals, which are zero off the regression rows.
+        """
         return self.effects.remove(values)
 
     def drop(self, entities: Mask, reason: str) -> "Sample":
-        """The sample without the flagged entities, which the result then lists with `reason`."""
+        """Leave out some entities.
+
+        Parameters
+        ----------
+        entities : ndarray of bool, shape (N,)
+            True for each entity to leave out.
+        reason : str
+            Why, for the warning, the summary and the results' ``dropped_entities``.
+
+        Returns
+        -------
+        Sample
+            The rest, with the effects fitted again. Pass it on as ``Estimate(sample=...)``.
+
+        Raises
+        ------
+        PanelDataError
+            If no entity remains, or only one under time effects.
+        """
         if not np.any(entities):
             return self
         selection = self.selection.drop_kept(entities, reason)
@@ -133,19 +239,57 @@ class Sample:
         return replace(self, selection=selection)
 
     def drop_short(self, minimum: int) -> "Sample":
-        """The sample without the entities that have fewer than `minimum` rows."""
+        """Leave out the entities that have too few rows.
+
+        Parameters
+        ----------
+        minimum : int
+            The fewest regression rows that an entity may have.
+
+        Returns
+        -------
+        Sample
+            The rest, as from `drop`.
+        """
         reason = f"too short: fewer than {minimum} usable periods"
         return self.drop(self.effects.counts < minimum, reason)
 
     def to_series(self, values: Array, name: Hashable = None) -> pd.Series:
-        """The regression rows of an (N, T) array, with an (entity, time) index."""
+        """Label the regression rows of an array.
+
+        Parameters
+        ----------
+        values : ndarray of shape (N, T)
+            Values on the sample's grid.
+        name : hashable, optional
+            The name of the Series.
+
+        Returns
+        -------
+        Series
+            The `nobs` values, with an (entity, time) index.
+        """
         index = long_index(self.entities, self.selection.panel.calendar, self.rows)
         return pd.Series(values[self.rows], index=index, name=name)
 
     def drop_singular(self, spare: int = 1, within: Array | None = None) -> "Sample":
-        """Leave out entities that cannot be fitted on their own with `spare` degrees of freedom.
+        """Leave out the entities that cannot be fitted on their own.
 
-        `within` stands in for the sample's own variables if more was taken out of them.
+        Those are the ones that are too short, that have a variable with no variation left, or whose
+        own regression is collinear or fits exactly.
+
+        Parameters
+        ----------
+        spare : int, default 1
+            The degrees of freedom that an entity must have after its terms and K coefficients.
+        within : ndarray of shape (K + 1, N, T), optional
+            Stands in for `variables`, if the estimator took more out of them. The entities' lengths
+            are then not checked, and `spare` is not used.
+
+        Returns
+        -------
+        Sample
+            The rest, as from `drop`.
         """
         if within is None:
             self = self.drop_short(N_TERMS[self.trend] + len(self.names) + spare)
@@ -157,7 +301,18 @@ class Sample:
         return self.drop(np.asarray(flawed.any(axis=1)), SINGULAR)
 
     def keep_rows(self, rows: Mask) -> "Sample":
-        """The sample on those of its rows (N, T) that are also in `rows`."""
+        """Narrow the sample to some of its rows.
+
+        Parameters
+        ----------
+        rows : ndarray of bool, shape (N, T) or broadcastable to it
+            True for the cells to keep. No cell becomes a regression row that was not one.
+
+        Returns
+        -------
+        Sample
+            On the same grid, with the effects fitted again. An entity with no row left is dropped.
+        """
         if not (self.rows & ~rows).any():
             return self
         kept = self.selection.rows.copy()
@@ -168,6 +323,7 @@ class Sample:
 
     @cached_property
     def raw_variables(self) -> Array:
+        """The regressors and then y as they were read, (K + 1, N, T); read-only."""
         kept = self.selection.kept
         raw = self.stack if kept.all() else self.stack[:, kept]
         raw.flags.writeable = False
@@ -175,12 +331,23 @@ class Sample:
 
     @cached_property
     def effects(self) -> Effects:
+        """The entities' intercepts and trends, and any period dummies, on the sample's rows.
+
+        A subclass may rely on these members:
+
+        - ``remove(z)`` takes all the terms out of `z` (..., N, T), as `within` does.
+        - ``detrend(z)`` takes out only each entity's own terms; `z` must be zero off the rows.
+        - ``with_common(series)`` gives new effects, in which each entity also has its own
+          coefficients on `series` (m, 1 or N, T), such as cross-section averages.
+        - ``entity_dof`` (N,) is each entity's rows less its own terms, and ``dof`` is all the rows
+          less all the terms.
+        """
         rows = self.selection.rows[self.selection.kept]
         return Effects.build(rows, self.trend, self.time_effects)
 
     @cached_property
     def variables(self) -> Array:
-        """The regressors and then y, (K + 1, N, T)."""
+        """The regressors and then y, less the effects, (K + 1, N, T); read-only."""
         within = self.within(self.raw_variables)
         terms = ("", "entity intercepts", "entity trends")[N_TERMS[self.trend]]
         absorbers = " and ".join(filter(None, (terms, "time effects" * self.time_effects)))
@@ -189,7 +356,25 @@ class Sample:
         return within
 
     def check_rank(self, within: Array, dof: int, absorbers: str) -> None:
-        """Refuse variables that the effects absorb or that earlier regressors explain."""
+        """Refuse variables that the effects absorb or that earlier regressors explain.
+
+        `variables` has passed this check. Call it again after taking anything more out of them.
+
+        Parameters
+        ----------
+        within : ndarray of shape (K + 1, N, T)
+            The transformed regressors and then y, zero off the regression rows.
+        dof : int
+            The number of rows less everything that was taken out.
+        absorbers : str
+            What was taken out, for the message; for example "cross-section averages".
+
+        Raises
+        ------
+        PanelDataError
+            If no degrees of freedom remain, or a variable is absorbed, collinear or fitted exactly
+            in the pooled regression. The message names the variable.
+        """
         names = (*self.names, self.selection.panel.names[0])
         if dof <= len(self.names):
             raise PanelDataError(
