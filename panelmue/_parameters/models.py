@@ -1,4 +1,94 @@
 """Parameters that the models and their results share."""
 
-MODELS = """
+_DATA = """
+endog : Series, DataFrame or array_like
+    The dependent variable: a Series with an (entity, time) MultiIndex, or a wide frame or array
+    with a row for each period and a column for each entity.
+exog : DataFrame, optional
+    Regressors with an (entity, time) MultiIndex, matched to `endog` by label.
+formula : str
+    A patsy formula. It may use the caller's variables, ``log``, ``exp``, ``lag(x, k=1)``,
+    ``lead(x, k=1)`` and ``diff(x, k=1)``; the last three work within an entity and by calendar.
+data : DataFrame
+    Long data, with one row for each entity and period; pandas or polars.
+time_effects : bool, default False
+    Add a dummy for each period.
+max_lags : int, optional
+    The most lags that a rule in `lags` may choose; by default 1 + 4 (T / 100)^(1/4).
+factors_from : {"levels", "differences"}, default "levels"
+    Extract the principal components from the residuals; or from their changes and cumulate them,
+    which works whether or not the residuals have unit roots.
 """
+
+_AVERAGES = """
+csa_lags : int, default 0
+    Lags of the cross-section averages. A dynamic model needs about T^(1/3) of them.
+averages : str or list of str, optional
+    What to average: the model's variables by label or, with a formula, any expressions in its
+    data. The default is the dependent variable and every regressor.
+weights : dict, Series or str, optional
+    Weights in the averages: by entity, or an expression that may vary over time. The default is
+    equal weights.
+groups : dict, Series or str, optional
+    Each entity's group, or the column that holds it. Every group's averages then enter.
+own_group : bool, default False
+    Give each entity the averages of its own group only. It needs `groups`.
+common : Series, DataFrame, str or list of str, optional
+    Observed common factors, indexed by time or named as in `averages`. Each entity has its own
+    coefficients on them.
+"""
+
+_FITTING = """
+sample : Sample
+    The model's variables as arrays, with its effects removed.
+error_cov : {"factor", "sample", "diagonal"}, default "factor"
+    The errors' covariance across entities: a factor structure; unrestricted, which needs more
+    periods than entities; or only a variance for each entity.
+n_factors : int, default 1
+    The number of factors, with ``error_cov="factor"``.
+factor_method : {"moments", "ml"}, default "moments"
+    Fit those factors by iterated moments or by Gaussian likelihood.
+jackknife : bool, default False
+    Reduce the bias of order 1 / T in a dynamic model: take twice the estimate less the mean of
+    those from each half of every entity's periods.
+robust : bool, default False
+    Average the entities' slopes by Tukey's biweight, which resists outliers.
+cov_type : {"cluster", "nonrobust", "driscoll-kraay"}, default "cluster"
+    Standard errors robust to any correlation within an entity; to none; or, if T is large, to
+    dependence between entities and serial correlation.
+bandwidth : int, optional
+    The lags of Driscoll and Kraay's Bartlett window; by default T^(1/4).
+debiased : bool, default True
+    Scale a robust covariance by G / (G - 1) times (n - 1) / (n - K), for n rows and G entities
+    or periods.
+convention : {"paper", "plm"}, default "paper"
+    With "plm", scale the standard errors by the entities' mean length over the shortest, as that
+    package does. On a balanced panel the two agree.
+kernel : {"bartlett", "parzen", "qs"}, default "bartlett"
+    The window of the long-run variances.
+inference : {"asymptotic", "bootstrap"}, default "asymptotic"
+    Take intervals and p-values from the estimator's covariance, or from estimating again on
+    samples drawn from the fit. The draws are made when first needed.
+reps : int, default 999
+    The number of bootstrap draws, at least 99.
+**subclass_options
+    Passed to the `estimate` of a subclass. The built-in estimators refuse them.
+"""
+
+_RESULTS = """
+r_matrix : str, array_like or tuple
+    Linear restrictions: text in the coefficients' labels, such as ``"x = 1, z = 0"``; a matrix R,
+    for R b = 0; or a pair (R, q), for R b = q.
+steps : int
+    The horizon, in periods.
+shock : tuple or str
+    The equation that is shocked: an entity and one of its variables, such as ``("US", "r")``, or
+    the name of a global variable.
+of : tuple or str
+    The variable to explain: an entity and one of its variables, such as ``("US", "y")``, or the
+    name of a global variable.
+entities : label or list, optional
+    The entities to plot; by default all.
+"""
+
+MODELS = _DATA + _AVERAGES + _FITTING + _RESULTS

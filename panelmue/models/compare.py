@@ -24,13 +24,33 @@ def compare(
     ----------
     results : dict or sequence
         Results by column heading. Those in a sequence are numbered.
-    alpha : float
+    alpha : float, default 0.05
         One less the level of the half-lives' intervals.
 
     Returns
     -------
     statsmodels.iolib.summary.Summary
         Coefficients with standard errors, then half-lives, samples and residual CD tests.
+
+    See Also
+    --------
+    compare_estimators : Fit ten estimators of one regression, and tabulate them.
+
+    Notes
+    -----
+    Coefficients are matched by label, and a cell is empty where a model lacks one. The models need
+    not be of one class or share a sample.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+    >>> fe = pm.PanelOLS.from_formula(formula, data, "country", "year").fit()
+    >>> mg = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+    >>> table = pm.compare({"Pooled": fe, "Averaged": mg})
+    >>> print(table.as_text().splitlines()[0].strip())
+    Model Comparison
     """
     if not isinstance(results, Mapping):
         results = {f"({i})": result for i, result in enumerate(results, 1)}

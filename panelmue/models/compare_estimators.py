@@ -26,12 +26,32 @@ if TYPE_CHECKING:
 
 
 class EstimatorComparison(Printable, Mapping[str, PanelResults]):
-    """The results of `compare_estimators`, by the paper's names.
+    """The results of `compare_estimators`: a read-only mapping from the paper's names to fits.
 
-    Attributes
+    Parameters
     ----------
+    results : dict
+        The fitted results, by estimator.
     skipped : dict
-        Why each estimator that is absent could not be fitted.
+        Why each estimator that is absent could not be fitted. It is kept as an attribute.
+
+    See Also
+    --------
+    compare_estimators : The function that returns it.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+    >>> fits = pm.compare_estimators(formula, data, "country", "year")
+    >>> list(fits)
+    ['POLS', 'FE', '2FE', 'FE-PC', 'MG', 'SUR-MG', 'DMG', 'MG-PC', 'CMG', 'Between']
+    >>> fits["CMG"].params.round(3)
+    diff(log(income))    0.576
+    dtype: float64
+    >>> fits.skipped
+    {}
     """
 
     def __init__(self, results: Mapping[str, PanelResults], skipped: Mapping[str, str]) -> None:
@@ -47,7 +67,14 @@ class EstimatorComparison(Printable, Mapping[str, PanelResults]):
         return len(self._results)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each estimator: slopes under ``params``, their errors under ``bse``."""
+        """The slopes and their standard errors, without any intercept.
+
+        Returns
+        -------
+        DataFrame
+            A row for each estimator. The columns have two levels: ``params`` or ``bse``, and then
+            the regressor.
+        """
         tables = {
             part: pd.DataFrame({name: getattr(fit, part) for name, fit in self.items()})
             for part in ("params", "bse")
@@ -56,7 +83,13 @@ class EstimatorComparison(Printable, Mapping[str, PanelResults]):
         return pd.concat({part: table.loc[slopes].T for part, table in tables.items()}, axis=1)
 
     def summary(self) -> "Summary":
-        """The slopes, their standard errors and the residual CD tests, as a table."""
+        """The slopes, their standard errors and the residual CD tests, as a table.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            A row for each estimator, with notes on any that could not be fitted.
+        """
         table, rows = self.to_frame(), []
         for name, fit in self.items():
             pairs = zip(table["params"].loc[name], table["bse"].loc[name], strict=True)
@@ -100,17 +133,52 @@ def compare_estimators(
 
     Parameters
     ----------
-    formula, data, entity, time
-        As in `PanelModel.from_formula`.
-    n_factors : int or str
-        The principal components of FE-PC and MG-PC.
-    missing, balance, gaps, freq
-        As for `PanelModel`. FE-PC, SUR-MG and MG-PC need a balanced panel.
+    n_factors : int or str, default 1
+        The principal components of FE-PC and MG-PC, or the criterion of
+        `diagnostics.select_factors` that chooses their number.
 
     Returns
     -------
     EstimatorComparison
-        POLS, FE, 2FE, FE-PC, MG, SUR-MG, DMG, MG-PC, CMG and Between.
+        The fits, under the names given in the notes.
+
+    See Also
+    --------
+    compare : Set any fitted models side by side.
+
+    Notes
+    -----
+    Five come from `PanelOLS`: POLS has one intercept, FE entity effects, 2FE entity and period
+    effects, and FE-PC entity effects and principal components; Between regresses the entities'
+    means. Four come from `MeanGroup`: MG, SUR-MG, DMG with period means removed, and MG-PC. CMG is
+    `CCEMeanGroup`.
+
+    FE-PC, SUR-MG and MG-PC need a balanced panel. An estimator that the data do not allow is left
+    out, and listed with the reason in ``skipped``. SUR-MG uses a factor covariance if there are too
+    few periods for an unrestricted one.
+
+    References
+    ----------
+    Coakley, Fuertes and Smith (2004), section 3.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+    >>> fits = pm.compare_estimators(formula, data, "country", "year")
+    >>> fits.to_frame()["params"].round(2)
+             diff(log(income))
+    POLS                  0.63
+    FE                    0.63
+    2FE                   0.58
+    FE-PC                 0.62
+    MG                    0.62
+    SUR-MG                0.59
+    DMG                   0.60
+    MG-PC                 0.61
+    CMG                   0.58
+    Between               0.57
     """
     plans: dict[str, tuple[Any, dict[str, Any], tuple[str, ...]]] = {
         "POLS": (PanelOLS, {"effects": "none"}, ()),

@@ -46,26 +46,48 @@ class PanelAR(PanelModel):
 
     Parameters
     ----------
-    endog, exog, trend, time_effects, missing, balance, gaps, freq
-        As for `PanelModel`. Regressors must be strictly exogenous.
-    lags : int or {"aic", "bic", "t-stat"}
+    exog : DataFrame, optional
+        Strictly exogenous regressors with an (entity, time) MultiIndex, matched to `endog` by
+        label.
+    lags : int or {"aic", "bic", "t-stat"}, default 1
         The order of the autoregression, or the rule that chooses it.
-    max_lags : int, optional
-        The most that the rule may choose; by default 1 + 4 (T / 100)^(1/4).
+
+    See Also
+    --------
+    PanelARResults : What `fit` returns.
+    PanelSUR : A root for each entity.
 
     Notes
     -----
-    The model is y[i, t] = a[i] + b[i] t + rho y[i, t - 1] + beta' x[i, t] + u[i, t], with rho in
-    (-1, 1] and errors that may be correlated across entities but not over time. With several lags,
-    rho is the sum of their coefficients.
+    The model is ``y[i, t] = a[i] + b[i] t + rho y[i, t - 1] + beta' x[i, t] + u[i, t]``, with rho
+    in (-1, 1] and errors that may be correlated across entities but not over time. With several
+    lags, rho is the sum of their coefficients.
+
+    Fitting intercepts or trends biases least squares towards less persistence, and more entities do
+    not shrink that bias. The default method removes it, and uses GLS to recover the precision that
+    common shocks take from pooling. Unbalanced panels and gaps are used in full.
 
     References
     ----------
     Phillips and Sul (2003), Dynamic panel estimation and homogeneity testing under cross section
     dependence, Econometrics Journal 6.
 
-    Phillips and Sul (2007), Bias in dynamic panel estimation with fixed effects, incidental
-    trends and cross section dependence, Journal of Econometrics 137.
+    Phillips and Sul (2007), Bias in dynamic panel estimation with fixed effects, incidental trends
+    and cross section dependence, Journal of Econometrics 137.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.PanelAR.from_formula("q ~ 1", ppp, entity="country", time="year").fit()
+    >>> round(res.rho_uncorrected, 3), round(res.rho, 3)
+    (0.843, 0.926)
+
+    A wide table needs no formula:
+
+    >>> wide = ppp.pivot(index="year", columns="country", values="q")
+    >>> round(pm.PanelAR(wide).fit().rho, 3)
+    0.926
     """
 
     results_class = PanelARResults
@@ -125,52 +147,86 @@ class PanelAR(PanelModel):
         Parameters
         ----------
         method : str, optional
-            Median-unbiased: "pfgmu" (GLS) or "pemu" (least squares). Mean-unbiased, which allow
-            regressors: "fgmue", "mue" or "cce_mue". Uncorrected: "pfgls" or "pols". Comparators:
-            "hk", "fd_iv" or "gmm". The default is "pfgmu", or "fgmue" with regressors; with fewer
-            than 15 rows for the typical entity it is "pemu" or "mue".
-        error_cov : {"factor", "sample", "diagonal"}
-            The errors' cross-section covariance, for GLS and for the bootstrap.
-        n_factors : int, default 1
-            Factors in that covariance.
-        factor_method : {"moments", "ml"}
-            Fit the factors by iterated moments or by Gaussian likelihood.
-        iterate : bool
-            Re-estimate the covariance until rho settles. The default does so for "pfgmu" only.
+            One of the ten in the notes. The default is "pfgmu", or "fgmue" with regressors; with
+            fewer than 15 rows for the typical entity it is "pemu" or "mue". With both regressors
+            and several lags it is "pfgls", or "pols" in so short a panel.
+        iterate : bool, optional
+            For "pfgmu" and "pfgls": re-estimate the covariance until rho settles. The default does
+            so for "pfgmu" only.
         maxiter : int, default 200
+            The most rounds of that iteration.
         tol : float, default 1e-9
-            Limits of that iteration.
-        inference : {"exact", "bootstrap"}
-            For "pfgmu" and "pemu": invert the exact law for a known covariance, or the simulated
-            law of the feasible estimator under the fitted model.
+            The change in rho at which it stops.
+        inference : {"exact", "bootstrap"}, optional
+            For "pfgmu" and "pemu": invert the exact law for a known covariance, which is the
+            default, or the simulated law of the feasible estimator under the fitted model. For the
+            uncorrected methods and the comparators, "bootstrap" is that of `PanelModel.fit`. The
+            mean-unbiased methods always invert a normal law.
         reps : int, default 999
-            Draws at each of three values of rho, for the bootstrap or for several lags.
-        rng : int or Generator, optional
-            Their source. The default is a fixed seed.
-        n_jobs : int, default 1
-        progress : bool, default False
-            Workers and a progress bar for the bootstrap; these need the ``parallel`` extra.
-        first_stage : {"mue_time_effects", "mue", "pols"}
+            Draws for the bootstrap or for several lags, at least 99. The median-unbiased methods
+            make them at each of three values of rho.
+        first_stage : {"mue_time_effects", "mue", "pols"}, default "mue_time_effects"
             For "fgmue": the fit whose residuals give the covariance.
-        correction : {"moment", "paper"}
-            For the mean-unbiased methods: solve the bias equation of the regression that was
-            run, or follow the 2007 paper's recipe to the letter.
-        cov_type : {"nonrobust", "robust", "cluster"}
-            For the methods without GLS or an exact law: one error variance, one for each entity,
-            or entity clusters.
+        correction : {"moment", "paper"}, default "moment"
+            For the mean-unbiased methods: solve the bias equation of the regression that was run,
+            or follow the 2007 paper's recipe to the letter.
+        cov_type : {"nonrobust", "robust", "cluster"}, optional
+            For the methods without GLS or an exact law: one error variance, one for each entity, or
+            entity clusters. The default is "nonrobust" for "pols" and "hk", and "cluster" for
+            "fd_iv" and "gmm". For "mue" and "cce_mue" it is "cluster" with more entities than
+            periods, and otherwise "robust".
         max_instruments : int, optional
             For "gmm": the most lagged levels used in any one period. The default is all.
-        **subclass_options
-            Passed to the `estimate` of a subclass; `PanelAR` itself refuses them.
 
         Returns
         -------
         PanelARResults
+            The coefficients, with measures of persistence, forecasts and tests.
+
+        Notes
+        -----
+        The methods are of four kinds.
+
+        - Median-unbiased, without regressors: "pfgmu" (GLS) and "pemu" (least squares). The
+          estimate is the rho at which the statistic's median equals its value, and the interval
+          holds each rho that an equal-tailed test accepts.
+        - Mean-unbiased: "fgmue" (GLS), "mue" (least squares) and "cce_mue" (with cross-section
+          averages). They invert the bias that remains as N grows.
+        - Uncorrected: "pfgls" (GLS) and "pols" (least squares).
+        - Comparators: "hk" (Hahn and Kuersteiner's first-order correction, without regressors),
+          "fd_iv" (differences, with one lagged level as instrument) and "gmm" (one-step
+          Arellano-Bond).
+
+        Only the median-unbiased and the uncorrected methods take several lags. `error_cov` applies
+        to the GLS methods, and to the bootstrap of "pemu". A method that is asked for by name is
+        never swapped for another.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> {name: round(model.fit(name).rho, 3) for name in ["pols", "pemu", "pfgmu"]}
+        {'pols': 0.843, 'pemu': 0.894, 'pfgmu': 0.926}
         """
         return cast(PanelARResults, super().fit(**given_options(locals())))
 
+    @documented
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
-        """Run the method that the options of `fit` ask for."""
+        """Run the method that the options of `fit` ask for; a subclass may build on it.
+
+        Parameters
+        ----------
+        *args
+            Not used. Give the method by keyword.
+        **options
+            The keywords of `PanelAR.fit`, including ``method``.
+
+        Returns
+        -------
+        Estimate
+            The coefficients of the lags and then of the regressors.
+        """
         settings, notes = Settings.resolve(sample, self.lags, check_options(PanelAR.fit, options))
         estimate = _ESTIMATORS[settings.method](sample, settings)
         model = (

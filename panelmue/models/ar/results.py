@@ -33,7 +33,34 @@ if TYPE_CHECKING:
 
 
 class PanelARResults(DynamicResults):
-    """A fitted `PanelAR`: everything in `DynamicResults`, for one pooled autoregression."""
+    """A fitted `PanelAR`: everything in `DynamicResults`, for one pooled autoregression.
+
+    The autoregressive coefficients are labelled ``<dependent variable>.L1``, ``.L2`` and so on.
+
+    See Also
+    --------
+    PanelAR : The model.
+    DynamicResults : Half-lives, impulse responses and forecasts.
+
+    Notes
+    -----
+    Where the interval for rho comes from inverting a distribution, `pvalues` and `t_test` use that
+    distribution too. A median-unbiased rho is at most one, and its `bse` is the standard error that
+    the 95% interval implies.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+    >>> res = model.fit("pfgmu", inference="exact")
+    >>> res.params.round(3)
+    q.L1    0.926
+    dtype: float64
+    >>> res.half_life()["estimate"].round(1)
+    q    9.1
+    Name: estimate, dtype: float64
+    """
 
     @property
     def rho(self) -> float:
@@ -42,7 +69,7 @@ class PanelARResults(DynamicResults):
 
     @property
     def rho_uncorrected(self) -> float:
-        """Pooled least squares on the same sample."""
+        """The value of `rho` from pooled least squares on the same sample."""
         return float(self._least_squares[0][0])
 
     @property
@@ -54,8 +81,32 @@ class PanelARResults(DynamicResults):
     def common_root(self, alpha: Share = 0.05) -> pd.DataFrame:
         """The median-unbiased root of the strongest common factor, on its own.
 
+        Returns
+        -------
+        DataFrame
+            One row, with ``estimate``, ``lower`` and ``upper``.
+
+        Raises
+        ------
+        PanelDataError
+            Unless the model has several entities, one lag and no regressors.
+
+        Notes
+        -----
         The model gives the common and the idiosyncratic parts one root, and GLS measures the
-        idiosyncratic one. An interval that excludes `rho` says that the two differ.
+        idiosyncratic one. An interval that excludes `rho` says that the two differ. The factor's
+        changes are estimated period by period and cumulated, and the exact law of a single
+        autoregression is then inverted.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> res.common_root()["estimate"].round(2)
+        common    0.89
+        Name: estimate, dtype: float64
         """
         if (inversion := self._common_root) is None:
             raise PanelDataError(
@@ -66,17 +117,54 @@ class PanelARResults(DynamicResults):
     def test_unit_root(self) -> PanelTestResult:
         """Test rho = 1 against rho < 1, with the law behind this fit's interval.
 
+        Returns
+        -------
+        PanelTestResult
+            The statistic is the uncorrected estimate of rho, and the p-value its lower tail at a
+            unit root.
+
+        Notes
+        -----
         A method that inverts no law is tested by its corrected counterpart. The errors must be
-        serially uncorrelated; the tests in `panelmue.unitroot` allow for more.
+        serially uncorrelated; the tests in `panelmue.unitroot` allow for more. After GLS or
+        cross-section averages the test concerns the idiosyncratic root, and otherwise it assumes
+        independent entities.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> test = res.test_unit_root()
+        >>> round(test.statistic, 3), bool(test.pvalue < 0.05)
+        (0.872, True)
         """
         return unit_root_test(self._ar, self.sample, self.lags)
 
+    @public
     def plot_impulse_response(
         self, steps: int | None = None, alpha: Share = 0.05, *, ax: "Axes | None" = None
     ) -> "Figure":
         """Plot the impulse response with its band, beside the uncorrected one.
 
-        The default horizon is three half-lives, and between 10 and 200 periods.
+        Parameters
+        ----------
+        steps : int, optional
+            The horizon. The default is three half-lives, and between 10 and 200 periods.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> figure = res.plot_impulse_response(15)
         """
         half_life = float(self.half_life(alpha).iloc[0, 0])
         steps = int(np.clip(3 * half_life, 10, 200)) if steps is None else steps
@@ -89,7 +177,18 @@ class PanelARResults(DynamicResults):
 
     @public
     def plot_inversion(self, alpha: Share = 0.05, *, ax: "Axes | None" = None) -> "Figure":
-        """Plot the median and quantile curves, and how they turn the statistic into rho."""
+        """Plot the median and quantile curves, and how they turn the statistic into rho.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+
+        Raises
+        ------
+        ValueError
+            If the method is neither median-unbiased nor mean-unbiased.
+        """
         if (inversion := self._ar.inversion) is None:
             raise ValueError(f"{self.method} inverts no distribution; 'pfgmu' and 'mue' do.")
         centre = "Mean" if isinstance(inversion.law, NormalLaw) else "Median"

@@ -59,22 +59,54 @@ _METHODS = {
 class PanelARDL(PanelModel):
     """An autoregressive distributed lag, written as a long run and the adjustment towards it.
 
+    Give the variables in levels; they may or may not have unit roots.
+
     Parameters
     ----------
-    endog, exog, trend, missing, balance, gaps, freq
-        As for `PanelModel`. Give the variables in levels; they may or may not have unit roots.
-    lags : int, "aic" or "bic"
+    exog : DataFrame
+        The regressors of the long run, with an (entity, time) MultiIndex, matched to `endog` by
+        label.
+    lags : int or {"aic", "bic"}, default 1
         Lags of y, at least one; or the criterion that chooses each entity's.
-    order : int, dict, "aic" or "bic"
-        The same for the regressors, from zero. A dict gives each regressor its own.
-    max_lags, max_order : int, optional
-        The most that a criterion may choose; by default 4 (T / 100)^(1/4), or fewer if the largest
-        model would use up half the periods.
+    order : int, dict or {"aic", "bic"}, default 1
+        The same for the regressors, from zero. A dict gives each regressor its own, and one to any
+        that it leaves out.
+    max_lags : int, optional
+        The most lags of y that a criterion may choose; by default 4 (T / 100)^(1/4), or fewer if
+        the largest model would use up half the periods.
+    max_order : int, optional
+        The same limit for the regressors, with the same default.
+
+    See Also
+    --------
+    PanelARDLResults : What `fit` returns.
+    PanelCointegration : The long run alone, for series with unit roots.
+
+    Notes
+    -----
+    The change in ``y[i, t]`` is regressed on ``phi[i] (y[i, t - 1] - theta' x[i, t])``, on
+    ``lags - 1`` lagged changes of y, and on `order` changes of each regressor from the current one
+    back. The coefficients reported are theta.
+
+    A long run must exist, so that phi is negative; the lags must leave no serial correlation; and
+    the regressors must not adjust to the deviation themselves. Only the methods with cross-section
+    averages allow for dependence between entities.
 
     References
     ----------
-    Pesaran, Shin and Smith (1999), Journal of the American Statistical Association 94. Chudik,
-    Mohaddes, Pesaran and Raissi (2016), Advances in Econometrics 36.
+    Pesaran, Shin and Smith (1999), Journal of the American Statistical Association 94.
+
+    Chudik, Mohaddes, Pesaran and Raissi (2016), Advances in Econometrics 36.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
+    >>> model.fit("pmg").params.round(3)
+    log(income)    0.765
+    dtype: float64
     """
 
     results_class = PanelARDLResults
@@ -136,19 +168,48 @@ class PanelARDL(PanelModel):
         progress: bool | None = None,
         **subclass_options: Any,
     ) -> PanelARDLResults:
-        """Choose the lags, and estimate.
+        """Choose the lags, and estimate. An option that the method does not use is an error.
 
         Parameters
         ----------
-        method : {"pmg", "mg", "dfe", "cs_ardl", "cs_dl"}
+        method : {"pmg", "mg", "dfe", "cs_ardl", "cs_dl"}, default "pmg"
             Pool the long run; pool nothing; pool every slope; the mean group with cross-section
             averages; or the same for a distributed lag, which has no lags of y.
-        start, tol, maxiter
-            For "pmg": a starting point to add to the eight that it tries, and when to stop.
-        csa_lags : int
-            For the last two methods: lags of the averages, by default T^(1/3).
-        dl_order : int
-            For "cs_dl": the changes of each regressor; by default T^(1/3), or a larger `order`.
+        start : array_like, dict or Series, optional
+            For "pmg": long-run coefficients to add to the eight starting points that it tries.
+        tol : float, default 1e-10
+            For "pmg": the tolerance at which the iteration stops.
+        maxiter : int, default 500
+            For "pmg": the most rounds of it.
+        csa_lags : int, optional
+            For "cs_ardl" and "cs_dl": lags of the averages, by default T^(1/3).
+        dl_order : int, optional
+            For "cs_dl": the changes of each regressor; by default T^(1/3), or a larger ``order``.
+        inference : {"bootstrap"}, optional
+            Take intervals and p-values from the bootstrap of `PanelModel.fit`, in place of the
+            estimator's covariance.
+
+        Returns
+        -------
+        PanelARDLResults
+            The long-run coefficients, with the adjustment and the short run.
+
+        Notes
+        -----
+        The pooled mean group maximizes a Gaussian likelihood with a variance for each entity. It
+        can have several peaks; the highest found is reported, and the summary says how many starts
+        reached it. The mean groups take their covariance from the dispersion of the entities' long
+        runs. Dynamic fixed effects cluster by entity, and a criterion chooses one set of lags for
+        all.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
+        >>> {name: model.fit(name).params.round(2).item() for name in ["pmg", "mg", "dfe"]}
+        {'pmg': 0.77, 'mg': 0.86, 'dfe': 0.71}
         """
         options = given_options(locals())
         check_options(PanelARDL.fit, {"dl_order": dl_order})
@@ -156,7 +217,24 @@ class PanelARDL(PanelModel):
 
     @public
     def estimate(self, sample: Sample, method: Method = "pmg", **options: Any) -> ARDLEstimate:
-        """Fit the regressions that `sample` holds, whose dependent variable is the level of y."""
+        """Fit the regressions that `sample` holds; a subclass may build on it.
+
+        Parameters
+        ----------
+        sample : Sample
+            The changes, the regressors' levels and the lag of y, with the level of y as the
+            dependent variable.
+        method : {"pmg", "mg", "dfe", "cs_ardl", "cs_dl"}, default "pmg"
+            The estimator, as in `fit`.
+        **options
+            The other keywords of `PanelARDL.fit`.
+
+        Returns
+        -------
+        Estimate
+            Its ``params`` are the long run, and its ``entity_params`` the coefficients on the
+            sample's regressors.
+        """
         options = check_options(PanelARDL.fit, options)
         check_used(method, beside_bootstrap(options), _METHODS[method][1])
         facts: dict[str, object] = {"Lag choice": self._criterion} if self._criterion else {}

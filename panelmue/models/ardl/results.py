@@ -31,7 +31,29 @@ class ARDLEstimate(Estimate):
 
 
 class PanelARDLResults(PanelResults):
-    """A fitted `PanelARDL`. `params` are the long-run coefficients; fitted values are levels."""
+    """A fitted `PanelARDL`.
+
+    `params` are the long-run coefficients, and the fitted values are levels. The dynamics are in
+    `adjustment`, `short_run` and `entity_short_run`.
+
+    See Also
+    --------
+    PanelARDL : The model.
+    PanelResults : The attributes that every fit has.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
+    >>> res = model.fit("pmg")
+    >>> res.params.round(3)
+    log(income)    0.765
+    dtype: float64
+    >>> list(res.entity_short_run.columns)
+    ['adjustment', 'D.log(income)']
+    """
 
     _needs = ARDLEstimate
     _estimate: ARDLEstimate
@@ -56,7 +78,7 @@ class PanelARDLResults(PanelResults):
 
     @property
     def entity_short_run(self) -> pd.DataFrame:
-        """The same coefficients by entity; zero for a lag that an entity does not have."""
+        """The coefficients of `short_run` by entity; zero for a lag that an entity lacks."""
         values = self._estimate.fit.slopes[:, list(self._short.values())]
         return pd.DataFrame(values, self.sample.entities, list(self._short))
 
@@ -74,7 +96,32 @@ class PanelARDLResults(PanelResults):
 
     @public
     def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """A deviation's half-life at the mean coefficients, whose bias is of order 1 / T."""
+        """The half-life of a deviation from the long run.
+
+        Returns
+        -------
+        DataFrame
+            One row, with ``estimate``, ``lower`` and ``upper``.
+
+        Raises
+        ------
+        ValueError
+            After "cs_dl", which has no lags of y.
+
+        Notes
+        -----
+        It is computed at the entities' mean coefficients, whose bias is of order 1 / T and towards
+        faster adjustment.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
+        >>> list(model.fit("pmg").half_life().columns)
+        ['estimate', 'lower', 'upper']
+        """
         if not self._dynamic:
             raise ValueError("CS-DL has no lags of y, and so no half-life.")
         fit, at = self._estimate.fit, np.arange(-1, self.model.lags - 1)
@@ -87,9 +134,33 @@ class PanelARDLResults(PanelResults):
     def hausman(self, other: "PanelARDLResults", *, robust: bool = True) -> PanelTestResult:
         """Hausman's test that this fit and another, which pools more or less, share their limit.
 
-        With `robust`, the variance of their difference comes from the entities' parts in it.
-        Otherwise it is the difference of their variances, as in other programs; that form rejects
-        too often, and need not be positive.
+        Parameters
+        ----------
+        other : PanelARDLResults
+            A fit of the same variables and entities. One of the two must be "pmg" or "dfe" and pool
+            more than the other; their order does not matter.
+        robust : bool, default True
+            Take the variance of their difference from the entities' parts in it, with Hotelling's
+            law. Otherwise it is the difference of their variances, as in other programs; that form
+            rejects too often, and need not be positive.
+
+        Returns
+        -------
+        PanelTestResult
+            A small p-value is evidence against the fit that pools more.
+
+        See Also
+        --------
+        test_homogeneity : This test between "mg" and "pmg".
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
+        >>> model.fit("mg").hausman(model.fit("pmg")).name
+        'Hausman test: PMG against MG'
         """
         if not isinstance(other, PanelARDLResults):
             raise TypeError(f"other must be a fitted PanelARDL; got {type(other).__name__}.")
@@ -105,17 +176,49 @@ class PanelARDLResults(PanelResults):
         return hausman_test(loose, tight, influence if robust else None)
 
     def test_homogeneity(self) -> PanelTestResult:  # type: ignore[override]
-        """Test that the entities share their long run: `hausman` between MG and PMG."""
+        """Test that the entities share their long run: `hausman` between MG and PMG.
+
+        Returns
+        -------
+        PanelTestResult
+            A small p-value is evidence that the long runs differ.
+
+        Raises
+        ------
+        ValueError
+            After a method with cross-section averages, which has no pooled counterpart.
+        """
         if self.method.startswith("CS-"):
             raise ValueError(f"{self.method} has no pooled counterpart to be tested against.")
         return self.model.fit("mg").hausman(self.model.fit("pmg"))
 
+    @public
     def test_cointegration(
         self, method: str | None = None, **options: Any
     ) -> PanelTestResult | PanelTestFamily:
-        """Run a test of `panelmue.cointegration`, with its `options`, on this sample and terms.
+        """Run a test of `panelmue.cointegration` on this sample and its deterministic terms.
 
-        The default is "westerlund_ecm", or "cce_residual" for a method with averages.
+        Parameters
+        ----------
+        method : str, optional
+            The name of the test's function, other than "rank_test". The default is
+            "westerlund_ecm", or "cce_residual" for a method with averages.
+        **options
+            Passed to that function.
+
+        Returns
+        -------
+        PanelTestResult or PanelTestFamily
+            What that function returns.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
+        >>> list(model.fit("pmg").test_cointegration(lags=1, inference="asymptotic"))
+        ['Gt', 'Ga', 'Pt', 'Pa']
         """
         selection = self._selection
         rows = self.model._cells(selection.rows) & ~np.isnan(selection.panel.values).any(axis=0)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from panelmue._options import Share
+from panelmue._options import Share, public
 from panelmue.data.selection import Selection
 from panelmue.exceptions import ConvergenceWarning, PanelDataError, warn
 from panelmue.inference.coefficients import Percentiles, Resampled, Source
@@ -50,17 +50,20 @@ class BaseResults(Printable):
 
     @property
     def params(self) -> pd.Series:
-        """The coefficients."""
+        """The coefficients, as a Series by label."""
         return pd.Series(self._params, self._names, copy=True)
 
     @property
     def bse(self) -> pd.Series:
-        """Standard errors."""
+        """Standard errors, as a Series by label.
+
+        After a bootstrap they are the root mean squared errors of its draws.
+        """
         return pd.Series(self._errors, self._names, copy=True)
 
     @property
     def tvalues(self) -> pd.Series:
-        """Coefficients over their standard errors."""
+        """The coefficients over their standard errors."""
         return self.params / self.bse
 
     @property
@@ -69,27 +72,130 @@ class BaseResults(Printable):
         return pd.Series([each.pvalue(0.0) for each in self._intervals], self._names)
 
     def cov_params(self) -> pd.DataFrame:
-        """Covariance of the coefficients."""
+        """The covariance of the coefficients.
+
+        Returns
+        -------
+        DataFrame
+            A square table, with the labels of `params` on both axes.
+        """
         return pd.DataFrame(self._cov, self._names, self._names, copy=True)
 
+    @public
     def conf_int(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """Intervals of level 1 - `alpha`, with the lower bound in column 0 and the upper in 1."""
+        """Confidence intervals for the coefficients.
+
+        Returns
+        -------
+        DataFrame
+            A row for each coefficient, with the lower bound in column 0 and the upper in 1.
+
+        Notes
+        -----
+        The intervals follow the fit's inference: normal or Student's t, a bootstrap, or an inverted
+        distribution. The last two need not be symmetric about the estimate. In every case they
+        agree with `pvalues` and `t_test`.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+        >>> res.conf_int(alpha=0.10).shape
+        (1, 2)
+        """
         return pd.DataFrame(self._bounds(alpha), self._names)
 
+    @public
     def t_test(self, r_matrix: Any) -> "ContrastResults":
-        """Test restrictions such as ``"x = 1"`` one by one, as statsmodels does."""
+        """Test linear restrictions one by one.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            With ``effect``, ``sd``, ``statistic``, ``pvalue`` and ``conf_int()``.
+
+        See Also
+        --------
+        wald_test : Test them jointly.
+
+        Notes
+        -----
+        The p-values are two-sided, and come from the same law as `conf_int`. After a bootstrap or
+        an inversion they are therefore not those of the statistic in a normal table.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+        >>> test = res.t_test("diff(log(income)) = 1")
+        >>> test.effect.round(3), bool(test.pvalue < 0.05)
+        (array([0.616]), True)
+        """
         return self._restrictions(r_matrix).t_test()
 
+    @public
     def wald_test(self, r_matrix: Any) -> "ContrastResults":
-        """Test restrictions such as ``"x = 1, z = 0"`` jointly, as statsmodels does."""
+        """Test linear restrictions jointly.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            With ``statistic`` and ``pvalue``: an F test if ``use_t``, and otherwise chi-squared.
+
+        See Also
+        --------
+        t_test : Test them one by one.
+
+        Notes
+        -----
+        The statistic is the quadratic form in `cov_params`. Its law is F or chi-squared even after
+        a bootstrap, except that a chi-squared test of one restriction takes the p-value of
+        `t_test`.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income)) + lag(diff(log(income)))"
+        >>> res = pm.PanelOLS.from_formula(formula, data, "country", "year").fit()
+        >>> test = res.wald_test("diff(log(income)) = 1, lag(diff(log(income))) = 0")
+        >>> bool(test.pvalue < 0.05)
+        True
+        """
         return self._restrictions(r_matrix).wald_test()
 
     def test_dependence(self) -> PanelTestResult:
         """The CD test of the residuals."""
         raise NotImplementedError
 
+    @public
     def summary(self, alpha: Share = 0.05) -> "Summary":
-        """The method, the sample, the estimates and the residual CD test, as tables."""
+        """The method, the sample, the estimates and the residual CD test, as tables.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text and shows as HTML in a notebook, and has ``as_latex()`` and
+            ``as_csv()``. Its notes list the entities that were left out, and any doubts about the
+            fit.
+
+        See Also
+        --------
+        panelmue.compare : Several results side by side.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+        >>> print(res.summary().as_text().splitlines()[0].strip())
+        MeanGroup Results
+        """
         title = f"{type(self.model).__name__} Results"
         blocks = [facts_block(title, self._facts()), *self._blocks(alpha)]
         return summarize(blocks, self._notes(alpha))

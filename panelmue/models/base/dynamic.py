@@ -25,10 +25,33 @@ from panelmue.report.outcomes import PanelTestResult
 
 
 class DynamicResults(PanelResults):
-    """What the results of `PanelAR` and `PanelSUR` share.
+    """What the results of `PanelAR` and `PanelSUR` share: persistence and forecasts.
 
     Each measure is a DataFrame with the columns ``estimate``, ``lower`` and ``upper``: one row for
     a pooled model, and otherwise one for each entity. A unit root gives ``inf``.
+
+    See Also
+    --------
+    PanelResults : The attributes that every fit has.
+    PanelARResults : One autoregression for all entities.
+    PanelSURResults : One for each.
+
+    Notes
+    -----
+    Here rho is the autoregressive coefficient, or the sum of them. With one lag, a measure's
+    interval is the image of the interval for rho. With several, the bounds of the half-life and of
+    the responses are their extremes over an ellipse that has that interval as one axis.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+    >>> res = model.fit("pfgmu", inference="exact")
+    >>> isinstance(res, pm.DynamicResults)
+    True
+    >>> list(res.half_life().columns)
+    ['estimate', 'lower', 'upper']
     """
 
     #: Whether the measures have a row for each entity.
@@ -40,29 +63,117 @@ class DynamicResults(PanelResults):
         return self.model.lags
 
     def error_covariance(self) -> pd.DataFrame:
-        """The N x N covariance of the errors, for methods that estimate one."""
+        """The covariance of the errors across entities, for the methods that estimate one.
+
+        Returns
+        -------
+        DataFrame
+            An N by N table, with the entities on both axes.
+
+        Raises
+        ------
+        ValueError
+            If the method estimates none; the GLS and SUR methods do.
+        """
         if (covariance := getattr(self._estimate, "covariance", None)) is None:
             raise ValueError(f"{self.method} estimates no error covariance; the GLS methods do.")
         return pd.DataFrame(covariance.matrix()[0], *[self.sample.entities] * 2, copy=True)
 
+    @public
     def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """Periods until the response first falls to one half; log(0.5) / log(rho) for one lag."""
+        """The number of periods until the response to a shock first falls to one half.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``, in one row or one for each entity.
+
+        Notes
+        -----
+        For one lag this is log(0.5) / log(rho): zero if rho is not positive, and ``inf`` at a unit
+        root. For several it is read from the impulse response, log-linearly between periods.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> res.half_life()["estimate"].round(1)
+        q    9.1
+        Name: estimate, dtype: float64
+        """
         return self._by_row(lambda each: each.measure(persistence.half_life), alpha)
 
+    @public
     def cumulative_response(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """The sum of the impulse response, 1 / (1 - rho)."""
+        """The sum of the impulse response over all horizons, 1 / (1 - rho).
+
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``, in one row or one for each entity.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> res.cumulative_response()["estimate"].round(1)
+        q    13.6
+        Name: estimate, dtype: float64
+        """
         return self._by_row(lambda each: persistence.cumulative_response(each.rho), alpha)
 
     @public
     def long_run_variance(self, alpha: Share = 0.05, normalize: bool = False) -> pd.DataFrame:
-        """sigma2 / (1 - rho)^2; with `normalize`, for errors of unit variance."""
+        """The long-run variance of the autoregression, sigma2 / (1 - rho)^2.
+
+        Parameters
+        ----------
+        normalize : bool, default False
+            Give it for errors of unit variance, 1 / (1 - rho)^2.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``, in one row or one for each entity.
+
+        Notes
+        -----
+        The interval is the image of the one for rho, so it ignores the error in sigma2.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> res.long_run_variance()["estimate"].round(2)
+        q    1.58
+        Name: estimate, dtype: float64
+        """
         return self.cumulative_response(alpha) ** 2 * (1 if normalize else self._sigma2[:, None])
 
     @public
     def impulse_response(self, steps: Count, alpha: Share = 0.05) -> pd.DataFrame:
         """The response to a unit shock, from its own period to `steps` periods after.
 
-        The index is the step, or (entity, step) if each entity has its own dynamics.
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``. The index is the step, from zero, or (entity,
+            step) if each entity has its own dynamics. The bands are pointwise.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> res.impulse_response(3)["estimate"].round(2).tolist()
+        [1.0, 0.93, 0.86, 0.8]
         """
         function, index = (
             partial(persistence.responses, steps=steps),
@@ -79,19 +190,32 @@ class DynamicResults(PanelResults):
 
         Parameters
         ----------
-        steps : int
-            The horizon.
-        alpha : float
-            One less the level of the prediction intervals.
         data : DataFrame, optional
-            The regressors over the horizon, if the model has any; as in `predict`.
+            The regressors over the horizon, which a model with regressors needs: long data for a
+            formula, otherwise in the form of `exog`.
 
         Returns
         -------
         DataFrame
-            ``estimate``, ``lower`` and ``upper``, with an (entity, time) index. The intervals
-            allow for future shocks and for the error in every coefficient. Future time effects
-            are set to their mean and count as shocks.
+            ``estimate``, ``lower`` and ``upper``, with an (entity, time) index.
+
+        Notes
+        -----
+        The prediction intervals are normal, and allow for future shocks and for the error in every
+        coefficient. Future time effects are set to their mean and count as shocks. At a unit root
+        the forecast has no drift under ``trend="c"``, and a constant one under ``"ct"``.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> res.forecast(2).loc["JPN", "estimate"].round(2)
+        year
+        2018   -0.12
+        2019   -0.09
+        Name: estimate, dtype: float64
         """
         sample, periods, size = self.sample, horizon(self.sample, steps), len(self.sample.names)
         params = np.broadcast_to(self._row_params, (self.n_entities, size))
@@ -117,18 +241,41 @@ class DynamicResults(PanelResults):
         n_jobs: Workers = 1,
         progress: bool = False,
     ) -> PanelTestResult:
-        """Test that the entities share their coefficients (Phillips and Sul 2003, section 4).
+        """Test that the entities share their coefficients.
 
         Parameters
         ----------
         method : {"hausman", "wald"}, optional
-            The modified Hausman test G, on rho, or the Wald test on every coefficient of the
-            SUR system, which needs a balanced panel. The default is G, if the model has lags.
-        inference : {"bootstrap", "asymptotic"}
-            Simulate the statistic under the pooled fit, or use the paper's chi-squared law, which
-            rejects far too often.
-        reps, rng, n_jobs, progress
-            The bootstrap's draws, their source, workers, and a progress bar.
+            The modified Hausman test G, on rho, or the Wald test on every coefficient of the SUR
+            system, which needs a balanced panel. The default is G, if the model has lags.
+        inference : {"bootstrap", "asymptotic"}, default "bootstrap"
+            Simulate the statistic on Gaussian panels from the pooled fit, or use the paper's
+            chi-squared law, which rejects far too often.
+
+        Returns
+        -------
+        PanelTestResult
+            A small p-value is evidence that they differ. ``individual`` has each entity's own.
+
+        Notes
+        -----
+        G is the distance of the entities' median-unbiased roots from the pooled one, equation (27)
+        of the paper. Both tests allow for dependence through the fit's error covariance, or through
+        one factor if the method estimated none.
+
+        References
+        ----------
+        Phillips and Sul (2003), Dynamic panel estimation and homogeneity testing under cross
+        section dependence, Econometrics Journal 6.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> res = model.fit("pfgmu", inference="exact")
+        >>> round(res.test_homogeneity("hausman", reps=99).statistic, 1)
+        28.0
         """
         replications = Replications(reps, entropy_of(rng), n_jobs, progress)
         return homogeneity_test(

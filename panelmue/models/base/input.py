@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
+from panelmue._docs import documented
 from panelmue.data.calendar import Frequency
 from panelmue.data.columns import as_frame, column
 from panelmue.data.formula import Formula
@@ -42,6 +43,7 @@ class BaseModel:
         self._panel.check_missing(missing)
 
     @classmethod
+    @documented
     def from_formula(
         cls, formula: str, data: Any, entity: Any = None, time: Any = None, **options: Any
     ) -> Self:
@@ -49,15 +51,31 @@ class BaseModel:
 
         Parameters
         ----------
-        formula : str
-            A patsy formula, which may use ``log``, ``exp``, ``lag(x, k=1)``, ``lead(x, k=1)``
-            and ``diff(x, k=1)``, and the caller's variables. ``- 1`` means ``trend="n"``.
-        data : DataFrame
-            One row for each entity and period; pandas or polars.
-        entity, time : str, optional
-            Columns of `data`; leave them out if it has an (entity, time) MultiIndex.
         **options
-            The keyword options of the class.
+            Passed to the class itself: any of its keywords but `exog`.
+
+        Returns
+        -------
+        model
+            An instance of this class, ready for `fit`.
+
+        Notes
+        -----
+        ``- 1`` in the formula means no deterministic terms, ``trend="n"``. A system lists its
+        variables on the left, as in ``"c + y ~ 1"``. Coefficients carry patsy's labels.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income)) + lag(diff(log(income)))"
+        >>> pm.PanelOLS.from_formula(formula, data, entity="country", time="year").exog_names
+        ['diff(log(income))', 'lag(diff(log(income)))']
+
+        With an (entity, time) MultiIndex, the two columns need no naming:
+
+        >>> pm.PanelOLS.from_formula(formula, data.set_index(["country", "year"])).endog_names
+        'diff(log(consumption))'
         """
         if "exog" in options:
             raise TypeError("With a formula, the regressors go on its right side, not in exog.")

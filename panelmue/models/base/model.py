@@ -30,30 +30,42 @@ from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, Workers
 class PanelModel(BaseModel):
     """Base class for panel estimators: subclass it and write `estimate`.
 
-    Parameters
-    ----------
-    endog : Series, DataFrame or array
-        A Series with an (entity, time) MultiIndex, or a wide frame or array with a row for each
-        period and a column for each entity.
-    exog : DataFrame, optional
-        Regressors with an (entity, time) MultiIndex, matched to `endog` by label.
-    trend : {"c", "n", "ct"}
-        Terms for each entity: an intercept, none, or an intercept and a linear trend.
-    time_effects : bool
-        Add a dummy for each period.
-    missing : {"drop", "raise"}
-        What to do about NaN.
-    balance : {None, "periods", "entities"}
-        Keep only the periods that every entity has, or the entities that have every period.
-    gaps : {None, "longest"}
-        Keep only each entity's longest unbroken run.
-    freq : str or int, optional
-        The spacing of periods, where the time labels should not decide it.
+    The subclass inherits formulas, the input checks, a bootstrap, the summary, the attached tests
+    and `compare`.
 
     Attributes
     ----------
     results_class : type
         The class that `fit` returns. Set it on a subclass to add methods to the results.
+
+    See Also
+    --------
+    Sample : What `estimate` receives.
+    Estimate : What it returns.
+    PanelResults : What `fit` makes of that.
+
+    Notes
+    -----
+    Unbalanced panels and gaps are used as they are. Before `estimate` is called, entities that are
+    too short for their own terms, constant or an exact trend are left out, with one warning.
+
+    Examples
+    --------
+    Pooled least squares, with standard errors for independent errors of one variance:
+
+    >>> import panelmue as pm
+    >>> import numpy as np
+    >>> class Within(pm.PanelModel):
+    ...     def estimate(self, sample):
+    ...         x, y = sample.x[sample.rows], sample.y[sample.rows]
+    ...         params, rss = np.linalg.lstsq(x, y)[:2]
+    ...         cov = np.linalg.inv(x.T @ x) * rss / sample.df_resid
+    ...         return pm.Estimate(params=params, cov=cov, df=sample.df_resid)
+    >>> data = pm.datasets.consumption()
+    >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+    >>> Within.from_formula(formula, data, "country", "year").fit().params.round(3)
+    diff(log(income))    0.629
+    dtype: float64
     """
 
     results_class: type[PanelResults] = PanelResults
@@ -86,10 +98,27 @@ class PanelModel(BaseModel):
         own = [f"{self.endog_names}.L{k}" for k in range(1, self.lags + 1)]
         return own + list(self._panel.names[1:])
 
+    @documented
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
         """Compute the coefficients and their covariance: the one method that a subclass writes.
 
-        Whatever is passed to `fit` arrives here, after the sample.
+        Parameters
+        ----------
+        *args
+            The positional arguments of `fit`.
+        **options
+            Its keywords, other than None. Name those that the estimator takes, and `fit` refuses
+            any other.
+
+        Returns
+        -------
+        Estimate
+            The coefficients, with their covariance or draws.
+
+        Notes
+        -----
+        Under ``fit(inference="bootstrap")`` this is also called on every drawn sample, so it should
+        take its data from `sample` alone.
         """
         raise NotImplementedError(f"{type(self).__name__} must define estimate(self, sample).")
 
@@ -104,21 +133,47 @@ class PanelModel(BaseModel):
         progress: bool | None = None,
         **subclass_options: Any,
     ) -> PanelResults:
-        """Check the data, call `estimate` with the sample and these arguments, and wrap its result.
+        """Check the data, call `estimate` with the sample, and wrap its result.
 
         Parameters
         ----------
         *args
             Passed to `estimate`, after the sample.
-        inference : {"asymptotic", "bootstrap"}, optional
-            Use the covariance that `estimate` returns, which is the default; or call it again on
-            samples drawn from the fit. An `estimate` that names this keyword, or one of the next
-            four, receives it and makes its own use of it.
+        **subclass_options
+            Passed to `estimate`.
 
         Returns
         -------
         PanelResults
             An instance of `results_class`.
+
+        Notes
+        -----
+        The bootstrap keeps the regressors, the effects and every gap, and rebuilds lags of the
+        dependent variable. Each period's residuals get one random sign, which keeps dependence
+        between entities and changes in volatility. With under 15 periods and more entities than
+        that, each entity's residuals get one sign instead, so the entities must be independent. The
+        intervals allow for any bias that the draws show, and need not be centred on the estimate.
+
+        An `estimate` that names `inference`, `reps`, `rng`, `n_jobs` or `progress` receives that
+        keyword and makes its own use of it. One that returns its own draws is not bootstrapped
+        again.
+
+        Examples
+        --------
+        An estimator with no covariance of its own gets its intervals from the bootstrap:
+
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> class Within(pm.PanelModel):
+        ...     def estimate(self, sample):
+        ...         x, y = sample.x[sample.rows], sample.y[sample.rows]
+        ...         return pm.Estimate(params=np.linalg.lstsq(x, y)[0])
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> model = Within.from_formula(formula, data, "country", "year")
+        >>> model.fit(inference="bootstrap", reps=99).conf_int().shape
+        (1, 2)
         """
         options = given_options(locals())
 

@@ -43,6 +43,9 @@ _FEWEST_DRAWS = 39
 class PanelResults(BaseResults):
     """Estimates, tests and tables of a fitted model, under statsmodels' names.
 
+    `PanelModel.fit` returns it. Subclass it, and name the subclass in a model's ``results_class``,
+    to add methods.
+
     Attributes
     ----------
     model : PanelModel
@@ -50,9 +53,13 @@ class PanelResults(BaseResults):
     sample : Sample
         The arrays that the estimator used.
     method : str
-        The estimator.
-    nobs, n_entities, df_resid : int
-        Regression rows, entities, and rows less all coefficients and effects.
+        The estimator's name.
+    nobs : int
+        The number of regression rows.
+    n_entities : int
+        The number of entities used.
+    df_resid : int
+        The rows less the coefficients and effects.
     n_missing : int
         Rows of the data that had a missing value.
     dropped_entities : dict
@@ -61,6 +68,30 @@ class PanelResults(BaseResults):
         False if an iteration stopped before it settled.
     use_t : bool
         Whether tests use the t distribution.
+
+    See Also
+    --------
+    compare : Several results side by side.
+
+    Notes
+    -----
+    Bootstrap draws are made once, when first needed, and are shared by `bse`, `pvalues`, `conf_int`
+    and the summary; `params` costs none. Results can be pickled, and do not change if the data are
+    edited later.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+    >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+    >>> res.params.round(3)
+    diff(log(income))    0.616
+    dtype: float64
+    >>> res.method, res.n_entities, res.nobs
+    ('MG', 21, 1197)
+    >>> list(res.resid.index.names)
+    ['country', 'year']
     """
 
     #: What `estimate` must return for this class to apply.
@@ -90,7 +121,7 @@ class PanelResults(BaseResults):
 
     @property
     def entity_params(self) -> pd.DataFrame:
-        """Coefficients by entity, for models that have them."""
+        """Coefficients with a row for each entity; a pooled model raises `AttributeError`."""
         if self._slopes.ndim == 1:
             raise AttributeError(f"{self.method} pools the entities: it has no entity_params.")
         return pd.DataFrame(self._slopes, self.sample.entities, list(self.sample.names), copy=True)
@@ -105,20 +136,40 @@ class PanelResults(BaseResults):
         """The dependent variable less the residuals, so with the effects included."""
         return self.sample.to_series(self.sample.raw_y - self._resid, "fitted")
 
+    @public
     def predict(self, data: Any = None) -> pd.Series:
         """Fitted values, or predictions for other rows of the same entities.
 
         Parameters
         ----------
         data : DataFrame, optional
-            Rows in the form that the model took: long data for a formula, otherwise `exog`.
-            They replace or extend the model's own rows, into which lags reach back.
+            Rows in the form that the model took: long data for a formula, otherwise `exog`. They
+            replace or extend the model's own rows, into which lags reach back. The default gives
+            `fittedvalues`.
 
         Returns
         -------
         Series
-            With an (entity, time) index, for the rows that have every regressor. Periods
-            without an estimated time effect get the mean effect.
+            With an (entity, time) index, for the rows that have every regressor.
+
+        Notes
+        -----
+        Predictions include the effects. Each entity's intercept and trend run on past the sample,
+        and a period without an estimated time effect gets the mean effect. Lags of the dependent
+        variable are observed values, so a dynamic model predicts one step ahead.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> early, late = data[data["year"] <= 2015], data[data["year"] > 2015]
+        >>> res = pm.PanelOLS.from_formula(formula, early, "country", "year").fit()
+        >>> res.predict(late).loc["USA"].round(2)
+        year
+        2016    10.69
+        2017    10.70
+        Name: fitted, dtype: float64
         """
         if data is None:
             return self.fittedvalues
@@ -141,11 +192,40 @@ class PanelResults(BaseResults):
         n_factors: int = 1,
         rng: RandomSource = None,
     ) -> PanelTestResult:
-        """Test the residuals; see `diagnostics.pesaran_cd` and `diagnostics.breusch_pagan_lm`.
+        """Test that the residuals of different entities are uncorrelated.
 
-        CD's default variant is the weighted one if the model removed period effects, averages or
-        principal components, and otherwise the plain one. The corrected one starts from
-        residuals that still hold the common factors.
+        Parameters
+        ----------
+        method : {"cd", "lm", "scaled_lm"}, default "cd"
+            Pesaran's CD, from the sum of the pairwise correlations; Breusch and Pagan's LM, from
+            the sum of their squares; or LM standardized for many entities.
+        variant : {"plain", "weighted", "corrected"}, optional
+            The form of CD. The default is "weighted" if the model removed period effects, averages
+            or principal components, and otherwise "plain". The corrected one starts from residuals
+            that still hold the common factors.
+        n_factors : int, default 1
+            The principal components that the corrected variant takes out.
+        rng : int, SeedSequence or Generator, optional
+            The source of the weighted variant's random signs. The default is a fixed seed.
+
+        Returns
+        -------
+        PanelTestResult
+            A small p-value is evidence of dependence.
+
+        See Also
+        --------
+        panelmue.diagnostics.pesaran_cd : The CD test and its variants.
+        panelmue.diagnostics.breusch_pagan_lm : The LM tests.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+        >>> round(res.test_dependence("cd").statistic, 2)
+        23.65
         """
         sample, resid = self.sample, self._resid
         if method != "cd":
@@ -181,29 +261,107 @@ class PanelResults(BaseResults):
         kernel: Kernel = "bartlett",
         bandwidth: Count | None = None,
     ) -> PanelTestResult:
-        """Test that the entities share their slopes; see `diagnostics.slope_homogeneity`.
+        """Test that the entities share their slopes.
 
-        Whatever the model removes from each entity, such as cross-section averages, is removed
-        here too.
+        Whatever the model removes from each entity, such as cross-section averages, is removed here
+        too. The entities must be independent after that.
+
+        Parameters
+        ----------
+        method : {"pesaran_yamagata", "swamy"}, default "pesaran_yamagata"
+            Weight the entities by their variances under the null, or under their own fits.
+        hac : bool, default False
+            Allow for serial correlation, in the first of these.
+        bandwidth : int, optional
+            The lags of that window, with `hac`; by default 4 (T / 100)^(2/9).
+
+        Returns
+        -------
+        PanelTestResult
+            A small p-value is evidence that the slopes differ.
+
+        See Also
+        --------
+        panelmue.diagnostics.slope_homogeneity : The same test, from data.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+        >>> round(res.test_homogeneity("swamy").statistic, 1)
+        77.2
         """
 
         return slope_test(
             self.sample, self._entity_terms, method or "pesaran_yamagata", hac, kernel, bandwidth
         )
 
+    @public
     def dependence_summary(self, lags: Count = 1) -> pd.DataFrame:
-        """The figures of `diagnostics.dependence_summary` for the residuals."""
+        """How strongly the entities' residuals move together, and how persistent they are.
+
+        Parameters
+        ----------
+        lags : int, default 1
+            Lagged changes in each entity's ADF regression.
+
+        Returns
+        -------
+        DataFrame
+            One column, ``resid``. The rows are the mean absolute and the mean correlation, the
+            shares of the first two principal components, and the mean ADF t-ratio.
+
+        See Also
+        --------
+        panelmue.diagnostics.dependence_summary : The same figures, from data.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+        >>> res.dependence_summary().round(2)
+                              resid
+        mean_abs_correlation   0.24
+        mean_correlation       0.22
+        share_pc1              0.30
+        share_pc2              0.10
+        mean_adf              -4.39
+        """
         return describe_dependence({"resid": self._resid}, self.sample.rows, lags)
 
+    @public
     def plot_residual_correlation(self, *, ax: "Axes | None" = None) -> "Figure":
-        """A map of the correlations between the entities' residuals."""
+        """Plot a map of the correlations between the entities' residuals.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
         matrix = correlation_matrix(self._resid, self.sample.rows)
         return plots.correlation_plot(matrix, self.sample.entities, ax)
 
+    @public
     def plot_entity_params(
         self, name: str | None = None, alpha: Share = 0.05, *, ax: "Axes | None" = None
     ) -> "Figure":
-        """Plot the entities' values of one coefficient, by default the first, with their mean."""
+        """Plot the entities' values of one coefficient, with the panel's estimate and interval.
+
+        Parameters
+        ----------
+        name : str, optional
+            A column of `entity_params`; by default the first. Where the model has no panel estimate
+            of it, the plot shows the entities' mean.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
         table = self.entity_params
         check_choice("name", name, (None, *table.columns))
         values = table[name or table.columns[0]]

@@ -33,12 +33,33 @@ class SystemResults(BaseResults):
         return self._frame(selection.panel.values[: len(self._resid), selection.kept] - self._resid)
 
     def predict(self) -> pd.DataFrame:
-        """The fitted values; `forecast` goes past the sample."""
+        """The fitted values of the levels; `forecast` goes past the sample.
+
+        Returns
+        -------
+        DataFrame
+            A column for each variable, with an (entity, time) index.
+        """
         return self.fittedvalues
 
     @public
     def test_dependence(self, variable: str | None = None) -> PanelTestResult:
-        """The CD test of one equation's residuals, by default the first's."""
+        """Test that one equation's residuals are uncorrelated between entities, by plain CD.
+
+        Parameters
+        ----------
+        variable : str, optional
+            The variable whose equation is tested; by default the first.
+
+        Returns
+        -------
+        PanelTestResult
+            A small p-value is evidence of dependence.
+
+        See Also
+        --------
+        panelmue.diagnostics.pesaran_cd : The test, and its variants.
+        """
         names = self._variables
         check_choice("variable", variable, (None, *names))
         resid = self._resid[names.index(variable or names[0])]

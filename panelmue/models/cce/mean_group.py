@@ -15,31 +15,41 @@ from panelmue.numerics.replications import RandomSource, Workers
 from panelmue.numerics.sur import entity_fits, entity_resid
 
 
+@public
 class CCEMeanGroup(CCEModel):
     """The mean of entity regressions that include the cross-section averages.
 
-    Parameters
-    ----------
-    endog, exog, trend, missing, balance, gaps, freq
-        As for `PanelModel`.
-    csa_lags : int
-        Lags of the averages. A dynamic model needs about T^(1/3) of them.
-    averages : list of str, optional
-        What to average: the model's variables by label or, with a formula, any expressions in its
-        data. The default is the dependent variable and every regressor.
-    weights : dict, Series or str, optional
-        Weights in the averages: by entity, or an expression that may vary over time.
-    groups : dict, Series or str, optional
-        Each entity's group, or the column that holds it. Every group's averages then enter.
-    own_group : bool
-        Give each entity the averages of its own group only.
-    common : Series, DataFrame or list of str, optional
-        Observed common factors, indexed by time or named as in `averages`. Each entity has its own
-        coefficients on them.
+    See Also
+    --------
+    RegressionResults : What `fit` returns.
+    CCEPooled : Pooled slopes, with the same averages.
+    MeanGroup : The mean without them.
+
+    Notes
+    -----
+    The model is ``y[i, t] = a[i] + beta[i]' x[i, t] + g[i]' f[t] + e[i, t]``, where the unobserved
+    factors f may also drive the regressors. Each period's averages stand in for them, so their
+    number need not be known. That takes many entities, and averages that span the factors.
+
+    Each entity needs more periods than its regressors, terms and averages; one that cannot be
+    fitted is left out. With a lagged dependent variable, set `csa_lags` and consider
+    ``fit(jackknife=True)``.
 
     References
     ----------
-    Pesaran (2006), Econometrica 74. Chudik and Pesaran (2015), Journal of Econometrics 188.
+    Pesaran (2006), Econometrica 74.
+
+    Chudik and Pesaran (2015), Journal of Econometrics 188.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> res = pm.CCEMeanGroup.from_formula(formula, data, "country", "year").fit()
+    >>> res.params.round(3)
+    log(income)    0.811
+    dtype: float64
     """
 
     @documented
@@ -57,14 +67,26 @@ class CCEMeanGroup(CCEModel):
     ) -> RegressionResults:
         """Estimate the model, with Pesaran's nonparametric variance.
 
-        Parameters
-        ----------
-        **options
-            ``jackknife=True`` reduces the bias of order 1 / T in a dynamic model: twice the
-            estimate less the mean of those from each half of every entity's periods.
-            `CCEMeanGroup` also takes ``robust=True``, for Tukey's biweight mean. `CCEPooled` takes
-            ``convention="plm"``, which scales the standard errors by the mean over the shortest
-            length, as that package does.
+        Returns
+        -------
+        RegressionResults
+            The mean slopes, with each entity's in ``entity_params``.
+
+        Notes
+        -----
+        The variance comes from the dispersion of the entities' slopes, equation (58) of Pesaran
+        (2006). Tests use the t distribution with N - 1 degrees of freedom.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ lag(log(consumption)) + log(income)"
+        >>> model = pm.CCEMeanGroup.from_formula(formula, data, "country", "year", csa_lags=3)
+        >>> model.fit(jackknife=True).params.round(2)
+        lag(log(consumption))    0.81
+        log(income)              0.24
+        dtype: float64
         """
         return cast(RegressionResults, super().fit(**given_options(locals())))
 
@@ -72,7 +94,14 @@ class CCEMeanGroup(CCEModel):
     def estimate(
         self, sample: Sample, *, jackknife: bool = False, robust: bool = False
     ) -> StaticEstimate:
-        """Average the entities' slopes; the variance is his equation (58)."""
+        """Fit each entity with the averages, and average the slopes; a subclass may build on it.
+
+        Returns
+        -------
+        Estimate
+            The mean slopes, their covariance by equation (58) of Pesaran (2006), and each entity's
+            slopes.
+        """
         own, parts = self._parts(sample, jackknife)
         params = np.sum([weight * entity_fits(z).params for weight, z in parts], axis=0)
         mean, cov = mean_of(params, robust)

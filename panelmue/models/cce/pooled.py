@@ -16,11 +16,40 @@ from panelmue.numerics.replications import RandomSource, Workers
 from panelmue.numerics.sur import entity_resid
 
 
+@public
 class CCEPooled(CCEModel):
     """Pooled slopes, with each entity's own coefficients on the cross-section averages.
 
-    It takes the arguments of `CCEMeanGroup`. Its variance holds whether or not the slopes are the
-    same, and needs every entity's own regression.
+    See Also
+    --------
+    RegressionResults : What `fit` returns.
+    CCEMeanGroup : The mean of the entities' slopes, with the same averages.
+    PanelOLS : Pooled slopes without them.
+
+    Notes
+    -----
+    The model is ``y[i, t] = a[i] + beta' x[i, t] + g[i]' f[t] + e[i, t]``, where the unobserved
+    factors f may also drive the regressors. Each period's averages stand in for them, which takes
+    many entities, and averages that span the factors.
+
+    The variance holds whether or not the slopes are the same. It needs every entity's own
+    regression, so an entity that cannot be fitted alone is left out.
+
+    References
+    ----------
+    Pesaran (2006), Econometrica 74.
+
+    Chudik and Pesaran (2015), Journal of Econometrics 188.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> res = pm.CCEPooled.from_formula(formula, data, "country", "year").fit()
+    >>> res.params.round(3)
+    log(income)    0.676
+    dtype: float64
     """
 
     @documented
@@ -38,14 +67,27 @@ class CCEPooled(CCEModel):
     ) -> RegressionResults:
         """Estimate the model, with Pesaran's nonparametric variance.
 
-        Parameters
-        ----------
-        **options
-            ``jackknife=True`` reduces the bias of order 1 / T in a dynamic model: twice the
-            estimate less the mean of those from each half of every entity's periods.
-            `CCEMeanGroup` also takes ``robust=True``, for Tukey's biweight mean. `CCEPooled` takes
-            ``convention="plm"``, which scales the standard errors by the mean over the shortest
-            length, as that package does.
+        Returns
+        -------
+        RegressionResults
+            The pooled slopes.
+
+        Notes
+        -----
+        The variance weights the dispersion of the entities' own slopes by their regressors'
+        moments, equation (69) of Pesaran (2006). Tests use the t distribution with N - 1 degrees of
+        freedom.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ lag(log(consumption)) + log(income)"
+        >>> model = pm.CCEPooled.from_formula(formula, data, "country", "year", csa_lags=3)
+        >>> model.fit(jackknife=True).params.round(2)
+        lag(log(consumption))    0.85
+        log(income)              0.18
+        dtype: float64
         """
         return cast(RegressionResults, super().fit(**given_options(locals())))
 
@@ -57,7 +99,13 @@ class CCEPooled(CCEModel):
         jackknife: bool = False,
         convention: Literal["paper", "plm"] = "paper",
     ) -> StaticEstimate:
-        """Pool the entities; the variance is equation (69) of Pesaran (2006)."""
+        """Take the averages out of each entity, and pool; a subclass may build on it.
+
+        Returns
+        -------
+        Estimate
+            The pooled slopes, and their covariance by equation (69) of Pesaran (2006).
+        """
         own, parts = self._parts(sample, jackknife)
         params, influence = (
             np.zeros(len(sample.names)),

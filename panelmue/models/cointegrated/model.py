@@ -6,7 +6,7 @@ from typing import Any, Literal, cast
 import numpy as np
 
 from panelmue._docs import documented
-from panelmue._options import Count, Positive, check_options, given_options
+from panelmue._options import Count, Positive, check_options, given_options, public
 from panelmue.data.sample import Sample
 from panelmue.inference.coefficients import Resampled
 from panelmue.inference.deferred import Deferred
@@ -23,21 +23,49 @@ from panelmue.numerics.long_run import Bandwidth, Kernel
 from panelmue.numerics.replications import WORKSPACE, RandomSource, Workers
 
 
+@public
 class PanelCointegration(PanelModel):
     """A long-run relation y = x'b + u between series with unit roots, where u is stationary.
 
     Parameters
     ----------
-    endog, exog, trend, missing, balance, gaps, freq
-        As for `PanelModel`. Each entity's series must be unbroken.
-    time_effects : bool
+    exog : DataFrame
+        Regressors with unit roots and an (entity, time) MultiIndex, matched to `endog` by label.
+    time_effects : bool, default False
         Subtract each period's mean from every variable first.
+
+    See Also
+    --------
+    PanelCointegrationResults : What `fit` returns.
+    PanelARDL : The long run together with the adjustment towards it.
+    PanelVECM : Several relations, with every variable adjusting.
+
+    Notes
+    -----
+    The regressors may be endogenous and the errors serially correlated, but the regressors must not
+    be cointegrated among themselves. Each entity's series must be unbroken; entities too short to
+    be fitted alone are left out. If u has a unit root the regression is spurious, so the summary
+    reports a test of cointegration.
 
     References
     ----------
-    Breitung and Pesaran (2005), sections 8.1 and 9. Pedroni (2001), Review of Economics and
-    Statistics 83. Mark, Ogaki and Sul (2005), Review of Economic Studies 72. Bai, Kao and Ng
-    (2009), Journal of Econometrics 149.
+    Breitung and Pesaran (2005), sections 8.1 and 9.
+
+    Pedroni (2001), Review of Economics and Statistics 83.
+
+    Mark, Ogaki and Sul (2005), Review of Economic Studies 72.
+
+    Bai, Kao and Ng (2009), Journal of Econometrics 149.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> model = pm.PanelCointegration.from_formula(formula, data, "country", "year")
+    >>> model.fit("dols", lags=1, leads=1).params.round(3)
+    log(income)    0.94
+    dtype: float64
     """
 
     results_class = PanelCointegrationResults
@@ -66,42 +94,83 @@ class PanelCointegration(PanelModel):
         progress: bool | None = None,
         **subclass_options: Any,
     ) -> PanelCointegrationResults:
-        """Estimate the slopes.
+        """Estimate the slopes. An option that the method does not use is an error.
 
         Parameters
         ----------
-        method : {"fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"}
+        method : {"fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"}, default "fmols"
             Fully modified, dynamic or plain least squares; dynamic SUR; FM-OLS with stationary
             factors; or the two estimators with common stochastic trends. The last four need a
             balanced panel.
-        pooling : {"group", "pooled", "weighted"}
-            The mean of the entities' slopes; common slopes; or common slopes with each entity
-            weighted by the inverse of its long-run variance. "dsur" is pooled unless told
-            otherwise, and the factor methods always are.
-        kernel : {"bartlett", "parzen", "qs"}
-        bandwidth : float, "andrews" or "newey-west"
-            A number of lags, or the rule that chooses each entity's; by default Andrews'.
-        prewhiten : bool
+        pooling : {"group", "pooled", "weighted"}, optional
+            The mean of the entities' slopes, which is the default; common slopes; or common slopes
+            with each entity weighted by the inverse of its long-run variance. "dsur" is pooled
+            unless told otherwise, and the factor methods always are.
+        bandwidth : float or {"andrews", "newey-west"}, default "andrews"
+            That window's number of lags, or the rule that chooses each entity's.
+        prewhiten : bool, optional
             Take an AR(1) out of each series first. The default does so unless a bandwidth is given.
-        lags, leads : int, "aic" or "bic"
-            For "dols" and "dsur", with `max_lags` and `max_leads`. The default is "aic", and for
-            `leads` the same as `lags`.
-        system : bool
+        lags : int or {"aic", "bic"}, default "aic"
+            For "dols" and "dsur": lagged changes of the regressors, or the criterion that chooses
+            them.
+        leads : int or {"aic", "bic"}, optional
+            Their future changes; by default the same as `lags`.
+        max_lags : int, optional
+            The most lags that a criterion may choose; by default 4 (T / 100)^(1/4), or fewer if the
+            largest model would use up half the periods.
+        max_leads : int, optional
+            The same limit for the leads, with the same default.
+        system : bool, optional
             For "dsur": put every entity's changes in every equation. The default does so if half
             the periods remain.
-        n_factors, maxiter : int
-            For the factor methods; by default one factor.
-        convention : {"paper", "stata"}
+        n_factors : int, default 1
+            For the last three methods: the number of common factors.
+        maxiter : int, default 200
+            For "cup_fm" and "cup_bc": the most rounds between the slopes and the factors.
+        convention : {"paper", "stata"}, default "paper"
             For "fmols": RATS and Stata's ``xtgmcoint`` leave the first period out of the first
             regression, and centre the regressors' changes.
-        inference : {"asymptotic", "bootstrap"}
-            The bootstrap allows for the bias that remains and for dependence between entities. It
-            takes `reps`, `rng`, `n_jobs` and `progress`.
+
+        Returns
+        -------
+        PanelCointegrationResults
+            The slopes, for the panel and for each entity.
+
+        Notes
+        -----
+        Plain least squares is consistent, but endogeneity and serial correlation shift its law.
+        FM-OLS corrects for both with kernel estimates of long-run covariances, and DOLS with leads
+        and lags of the regressors' changes. Their asymptotic standard errors assume independent
+        entities. The bootstrap allows for dependence between them and for the bias that remains.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelCointegration.from_formula(formula, data, "country", "year")
+        >>> model.fit("dols", pooling="pooled", lags=2, leads=1).params.round(3)
+        log(income)    0.891
+        dtype: float64
         """
         return cast(PanelCointegrationResults, super().fit(**given_options(locals())))
 
+    @documented
     def estimate(self, sample: Sample, method: Method = "fmols", **options: Any) -> LongRunEstimate:
-        """Fit the panel and each entity, and bootstrap if asked to."""
+        """Fit the panel and each entity, and bootstrap if asked to; a subclass may build on it.
+
+        Parameters
+        ----------
+        method : str, default "fmols"
+            The estimator, as in `fit`.
+        **options
+            The other keywords of `PanelCointegration.fit`.
+
+        Returns
+        -------
+        Estimate
+            The slopes, with the deviations from the long run as residuals.
+        """
         given = check_options(PanelCointegration.fit, {"method": method, **options})
         given.pop("method")
         estimator = estimator_for(method, given, sample)

@@ -38,11 +38,31 @@ class LongRunEstimate(Estimate):
 class PanelCointegrationResults(PanelResults):
     """A fitted `PanelCointegration`.
 
+    See Also
+    --------
+    PanelCointegration : The model.
+    PanelResults : The attributes that every fit has.
+
+    Notes
+    -----
     `resid` holds the deviations from the long run: from each entity's own slopes for a group mean,
     and otherwise from the common ones. CupFM and CupBC also take out their common trends.
 
     After a bootstrap, intervals and tests of one coefficient come from its t-ratios, and `bse` is
     its root mean squared error.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ log(income)"
+    >>> model = pm.PanelCointegration.from_formula(formula, data, "country", "year")
+    >>> res = model.fit("dols", lags=1, leads=1, inference="asymptotic")
+    >>> res.entity_params.loc[["JPN", "USA"]].round(2)
+             log(income)
+    country
+    JPN             0.93
+    USA             0.96
     """
 
     _needs = LongRunEstimate
@@ -55,7 +75,7 @@ class PanelCointegrationResults(PanelResults):
 
     @property
     def entity_bse(self) -> pd.DataFrame:
-        """Their asymptotic standard errors."""
+        """The asymptotic standard errors of `entity_params`."""
         errors = np.sqrt(diagonal(self._estimate.own[1]))
         return pd.DataFrame(errors, self.sample.entities, self._names)
 
@@ -74,39 +94,105 @@ class PanelCointegrationResults(PanelResults):
 
     @property
     def loadings(self) -> pd.DataFrame:
-        """Each entity's loadings on them."""
+        """Each entity's loadings on `factors`, signed so that their sum is not negative."""
         loadings, factors = self._components()
         return pd.DataFrame(loadings / np.sqrt(factors.shape[1]), self.sample.entities)
 
     def long_run_variances(self) -> pd.Series:
-        """The long-run variance of each entity's errors, net of the regressors' except in OLS."""
+        """The long-run variance of each entity's errors.
+
+        Returns
+        -------
+        Series
+            By entity. Except after "ols", it is net of what the regressors' changes explain.
+        """
         values = self._estimate.fit.variances[0]
         return pd.Series(values, self.sample.entities, name="long_run_variance", copy=True)
 
+    @public
     def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """The half-life of deviations, from `PanelAR`'s bias-corrected root of the residuals.
+        """The half-life of a deviation from the long run.
 
-        It takes the slopes as known. Where each entity has its own, it is somewhat too short.
+        Returns
+        -------
+        DataFrame
+            One row, with ``estimate``, ``lower`` and ``upper``.
+
+        Notes
+        -----
+        It comes from the bias-corrected root that `PanelAR` finds in the residuals, and takes the
+        slopes as known. Where each entity has its own, it is somewhat too short.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelCointegration.from_formula(formula, data, "country", "year")
+        >>> res = model.fit("dols", lags=1, leads=1, inference="asymptotic")
+        >>> list(res.half_life().columns)
+        ['estimate', 'lower', 'upper']
         """
         return self._deviations.half_life(alpha).set_axis([self.model.endog_names])
 
     @public
     def t_test(self, r_matrix: Any, *, group: bool = False) -> "ContrastResults":
-        """Test restrictions such as ``"x = 1"`` one by one.
+        """Test linear restrictions one by one.
 
-        With `group`, the ratio is Pedroni's: the sum of the entities' own t-ratios over sqrt(N).
-        It tests that the restriction holds in every entity, and does not go with `conf_int`.
+        Parameters
+        ----------
+        group : bool, default False
+            Use Pedroni's ratio: the sum of the entities' own t-ratios over sqrt(N). It tests that
+            the restriction holds in every entity, assumes that they are independent, and does not
+            go with `conf_int`.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            With ``effect``, ``sd``, ``statistic`` and a two-sided ``pvalue``.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelCointegration.from_formula(formula, data, "country", "year")
+        >>> res = model.fit("dols", lags=1, leads=1, inference="asymptotic")
+        >>> res.t_test("log(income) = 1", group=True).effect.round(3)
+        array([0.94])
         """
         restrictions = self._restrictions(r_matrix)
         return restrictions.group_t_test(*self._estimate.own) if group else restrictions.t_test()
 
+    @public
     def test_cointegration(
         self, method: str | None = None, **options: Any
     ) -> PanelTestResult | PanelTestFamily:
-        """Run a test of `panelmue.cointegration`, with its `options`, on this sample and terms.
+        """Run a test of `panelmue.cointegration` on this sample and its deterministic terms.
 
-        The default is "pedroni" for a group mean; "cce_residual" for the factor methods; and for
-        other common slopes "kao", if the entities have intercepts alone.
+        Parameters
+        ----------
+        method : str, optional
+            The name of the test's function, other than "rank_test". The default is "cce_residual"
+            for the factor methods; "kao" for other common slopes, if the entities have intercepts
+            alone; and otherwise "pedroni".
+        **options
+            Passed to that function. With time effects in the model, ``demean`` defaults to True.
+
+        Returns
+        -------
+        PanelTestResult or PanelTestFamily
+            What that function returns.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelCointegration.from_formula(formula, data, "country", "year")
+        >>> res = model.fit("dols", lags=1, leads=1, inference="asymptotic")
+        >>> list(res.test_cointegration("kao", inference="asymptotic"))
+        ['df_rho', 'df_t', 'df_rho_star', 'df_t_star', 'adf']
         """
         sample = self.sample
         terms = {"trend": sample.trend, "demean": sample.time_effects, "freq": self.model._freq}

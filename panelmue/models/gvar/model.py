@@ -31,41 +31,66 @@ class GlobalVAR(BaseModel):
     Parameters
     ----------
     endog : DataFrame
-        The variables, with an (entity, time) MultiIndex; in a formula, on the left. An entity
-        lacks a variable if all its values are NaN.
+        The variables, with an (entity, time) MultiIndex; in a formula, on the left. An entity lacks
+        a variable if all its values are NaN.
     exog : DataFrame, optional
         Global variables, which are the same for every entity; in a formula, on the right.
     weights : DataFrame or dict, optional
         A row for each entity, with its weight on every other; rows and columns are matched by
         label. For weights that change, a dict of such frames by the period from which each applies,
-        or one frame indexed by period and entity; the last of them solve the system. The default
-        is equal weights. A variable's weights are rescaled over the partners that have it.
-    lags, foreign_lags : int or dict
-        Lags in levels of an entity's own variables, and of its foreign and global ones.
+        or one frame indexed by period and entity; the last of them solve the system. The default is
+        equal weights. A variable's weights are rescaled over the partners that have it.
+    lags : int or dict, default 1
+        Lags in levels of an entity's own variables; a dict gives them by entity.
+    foreign_lags : int or dict, default 1
+        The same for its foreign and global variables, which also enter unlagged.
     coint_rank : int or dict, optional
         Fit VECMX* models of this rank. By default each entity has a VARX* in levels.
     dominant : label, optional
         An entity that determines the global variables, and has no foreign variables unless a dict
-        in `foreign` gives it some. Without one, the global variables have their own VAR, under
-        the label "global"; in changes, if there is a `coint_rank`.
+        in `foreign` gives it some. Without one, the global variables have their own VAR, under the
+        label "global"; in changes, if there is a `coint_rank`.
     foreign : list, or dict of lists by entity, optional
         The variables whose foreign counterparts enter; by default all.
     common : Series or DataFrame, optional
         Further global variables, indexed by time.
-    trend : {"c", "ct", "n"}
-        With a rank, the constant is unrestricted and the trend lies inside the relations.
-    missing, balance, gaps, freq
-        As for `PanelModel`. The entities need a common, unbroken sample.
+    trend : {"c", "ct", "n"}, default "c"
+        A constant in each equation, a trend as well, or neither. With a rank, the constant is
+        unrestricted and the trend lies inside the relations.
 
     Attributes
     ----------
     results_class : type
-        The class that `fit` returns.
+        The class that `fit` returns. Set it on a subclass to add methods to the results.
+
+    See Also
+    --------
+    GlobalVARResults : What `fit` returns.
+    PanelVECM : Systems that share their vectors, with no links between entities.
+
+    Notes
+    -----
+    Each entity's model is estimated alone, with its foreign variables taken as weakly exogenous.
+    That suits entities that are small beside the rest, and the results' ``test_weak_exogeneity``
+    checks it. The foreign variables are weighted sums of the others' own, so the models stack into
+    one VAR in all the variables. The entities need a common, unbroken sample.
 
     References
     ----------
-    Pesaran, Schuermann and Weiner (2004), Journal of Business and Economic Statistics 22. Dees,
-    di Mauro, Pesaran and Smith (2007), Journal of Applied Econometrics 22.
+    Pesaran, Schuermann and Weiner (2004), Journal of Business and Economic Statistics 22.
+
+    Dees, di Mauro, Pesaran and Smith (2007), Journal of Applied Econometrics 22.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> import numpy as np
+    >>> data = pm.datasets.consumption()
+    >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+    >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+    >>> res = model.fit()
+    >>> res.method, res.coefs[0].shape
+    ('VECMX*', (42, 42))
     """
 
     results_class = GlobalVARResults
@@ -104,7 +129,36 @@ class GlobalVAR(BaseModel):
 
     @public
     def fit(self) -> GlobalVARResults:
-        """Fit each entity's model by least squares or reduced-rank regression, and solve them."""
+        """Fit each entity's model, and solve them together.
+
+        Returns
+        -------
+        GlobalVARResults
+            The entities' coefficients and the solved system.
+
+        Raises
+        ------
+        PanelDataError
+            If the sample is unbalanced or has a gap, if an entity's model is collinear or has too
+            few periods, or if the models cannot be solved together.
+
+        Notes
+        -----
+        A VARX* is fitted by least squares, and a VECMX* by reduced-rank regression. Nothing makes
+        the solved system stable; the summary warns of a root beyond one.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+        >>> model.fit().beta.loc["USA"].round(2)
+                    c     y    c*    y*
+        relation
+        ec1       1.0 -0.99  0.37 -0.33
+        """
         selection = self._sample()
         kept, window, panel = selection.kept, selection.window, self._panel
         weights = self._weights[window] if len(self._weights) > 1 else self._weights

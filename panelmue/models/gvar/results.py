@@ -39,9 +39,31 @@ class GlobalVARResults(SystemResults):
     """A fitted `GlobalVAR`.
 
     `params` are all the entities' coefficients, with labels such as ``US.r:y*.L1``; those of a
-    VECMX* take its vectors as known. `resid` is NaN where an entity lacks a variable. The methods
-    with bands take ``reps``, ``rng``, ``n_jobs`` and ``progress``: 499 draws of whole periods,
-    with every model refitted, or none if ``reps=0``.
+    VECMX* take its vectors as known. `resid` is NaN where an entity lacks a variable.
+
+    See Also
+    --------
+    GlobalVAR : The model.
+    PanelResults : Describes ``nobs``, ``dropped_entities`` and the other plain attributes, which
+        these results have too, except for ``sample``.
+
+    Notes
+    -----
+    Bands are pointwise percentiles from a bootstrap that draws whole periods of residuals, and fits
+    and solves every model again.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> import numpy as np
+    >>> data = pm.datasets.consumption()
+    >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+    >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+    >>> res = model.fit()
+    >>> list(res.entity_params.columns)
+    ['const', 'D.c*', 'D.y*', 'ec1']
+    >>> res.eigenvalues.shape
+    (42,)
     """
 
     def __init__(
@@ -119,7 +141,7 @@ class GlobalVARResults(SystemResults):
 
     @property
     def det_coef(self) -> pd.DataFrame:
-        """Its constant and trend, which is zero in the sample's first period."""
+        """The solved system's constant and trend, which is zero in the sample's first period."""
         solution = self._solution
         values = solution.inverse[0] @ solution.deterministic[0]
         values[:, :1] += (
@@ -144,8 +166,32 @@ class GlobalVARResults(SystemResults):
     ) -> pd.DataFrame:
         """Generalized responses of every variable to a shock of one standard deviation.
 
-        `shock` is a pair such as ``("US", "r")``, or the name of a global variable. The result has
-        ``estimate``, ``lower`` and ``upper``, by entity, variable and step.
+        Parameters
+        ----------
+        reps : int, default 499
+            Bootstrap draws behind the bands: at least 99, or 0 for no bands.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate`` and, with bands, ``lower`` and ``upper``; by entity, variable and step from
+            zero.
+
+        Notes
+        -----
+        The other errors move to their means given the shock, so the order of the entities and
+        variables does not matter. The shock is not a structural one.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+        >>> table = model.fit().impulse_response(2, shock=("USA", "y"), reps=0)
+        >>> table["estimate"].loc["CAN", "y", :].round(3).tolist()
+        [0.008, 0.008, 0.007]
         """
         measure = partial(Solution.impulse_response, shock=self._position(shock), steps=steps)
         return self._banded(measure, self._structure.labels, steps, alpha, draws)
@@ -161,10 +207,36 @@ class GlobalVARResults(SystemResults):
         normalize: bool = True,
         **draws: Unpack[Resampling],
     ) -> pd.DataFrame:
-        """Generalized shares in the forecast-error variance of the variable `of`, by step.
+        """Generalized shares in the forecast-error variance of one variable.
 
-        The shares are those of each shock, or their sums `by` entity or variable. Correlated
-        shocks explain more than the whole between them, so `normalize` rescales to a sum of one.
+        Parameters
+        ----------
+        by : {"shock", "entity", "variable"}, default "shock"
+            Give the share of each shock, or their sums by entity or by variable.
+        normalize : bool, default True
+            Rescale the shares to a sum of one at each step. Correlated shocks overlap, so the raw
+            shares need not add up.
+        reps : int, default 499
+            Bootstrap draws behind the bands: at least 99, or 0 for no bands.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate`` and, with bands, ``lower`` and ``upper``; by source and step from zero.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+        >>> table = model.fit().variance_decomposition(4, of=("CAN", "c"), by="variable", reps=0)
+        >>> table.xs(4, level="step").round(2)
+                  estimate
+        variable
+        c             0.49
+        y             0.51
         """
         labels = self._structure.labels
         sources = labels if by == "shock" else labels.get_level_values(int(by == "variable"))
@@ -177,7 +249,39 @@ class GlobalVARResults(SystemResults):
     def persistence_profiles(
         self, steps: Count, alpha: Share = 0.05, **draws: Unpack[Resampling]
     ) -> pd.DataFrame:
-        """How a system-wide shock to each cointegrating relation dies out, from one on impact."""
+        """How a system-wide shock to each cointegrating relation dies out.
+
+        Parameters
+        ----------
+        reps : int, default 499
+            Bootstrap draws behind the bands: at least 99, or 0 for no bands.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate`` and, with bands, ``lower`` and ``upper``; by entity, relation and step.
+
+        Raises
+        ------
+        ValueError
+            If the model has no cointegrating relations.
+
+        Notes
+        -----
+        A profile is the variance of the relation's response, scaled to one on impact. It tends to
+        zero if the relation is stationary.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+        >>> table = model.fit().persistence_profiles(3, reps=0)
+        >>> table["estimate"].loc["USA"].round(2).tolist()
+        [1.0, 0.28, 0.14, 0.08]
+        """
         self._require_relations()
         labels = pd.MultiIndex.from_tuples(self._relation_order, names=self.beta.index.names)
         measure = partial(Solution.persistence_profiles, steps=steps)
@@ -186,9 +290,32 @@ class GlobalVARResults(SystemResults):
 
     @public
     def forecast(self, steps: Positive, alpha: Share = 0.05) -> pd.DataFrame:
-        """Forecast every level, by entity, variable and time.
+        """Forecast every level `steps` periods past the sample, from the solved system.
 
-        The intervals allow for future shocks, and take the coefficients as known.
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``, by entity, variable and time.
+
+        Notes
+        -----
+        The prediction intervals are normal. They allow for future shocks, and take the coefficients
+        as known.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+        >>> model.fit().forecast(2)["estimate"].loc["USA"].round(2)
+        variable  year
+        c         2018    10.73
+                  2019    10.74
+        y         2018    10.92
+                  2019    10.93
+        Name: estimate, dtype: float64
         """
         structure, solution, selection = self._structure, self._solution, self._selection
         start, (size, periods) = (
@@ -206,7 +333,38 @@ class GlobalVARResults(SystemResults):
     def test_weak_exogeneity(self, lags: Count = 1) -> pd.DataFrame:
         """F tests that each foreign variable does not respond to the entity's own relations.
 
-        Its change is regressed on them, and on `lags` changes of the own and foreign variables.
+        Parameters
+        ----------
+        lags : int, default 1
+            Lagged changes of the own and foreign variables in each test's regression.
+
+        Returns
+        -------
+        DataFrame
+            ``statistic``, ``pvalue``, ``df_num`` and ``df_denom``, by entity and foreign variable.
+
+        Raises
+        ------
+        ValueError
+            If the model has no cointegrating relations.
+
+        Notes
+        -----
+        The foreign variable's change is regressed on the lagged relations and the lagged changes,
+        and the relations are tested jointly. The p-values are not adjusted for the number of tests.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.GlobalVAR.from_formula("c + y ~ 1", data, "country", "year", coint_rank=1)
+        >>> model.fit().test_weak_exogeneity().loc["USA", "statistic"].round(2)
+        variable
+        c*    0.09
+        y*    0.33
+        Name: statistic, dtype: float64
         """
         self._require_relations()
         x, names = self._structure.x, self._structure.labels.names
@@ -225,7 +383,22 @@ class GlobalVARResults(SystemResults):
         variables: Any = None,
         **draws: Unpack[Resampling],
     ) -> "Figure":
-        """Plot the responses of these entities and variables; by default the shocked variable's."""
+        """Plot the responses of `impulse_response`, in a grid.
+
+        Parameters
+        ----------
+        steps : int, default 20
+            The horizon, in periods.
+        variables : str or list of str, optional
+            The variables to plot. The default is the shocked one, or all if `entities` is given.
+        reps : int, default 499
+            Bootstrap draws behind the bands: at least 99, or 0 for no bands.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
         entity, name = self._structure.labels[self._position(shock)]
         variables = name if entities is None and variables is None else variables
         table = _chosen(
@@ -243,7 +416,22 @@ class GlobalVARResults(SystemResults):
         top: Positive = 6,
         **options: Any,
     ) -> "Figure":
-        """Plot the `top` shares at the last step; `options` go to `variance_decomposition`."""
+        """Plot the largest shares of `variance_decomposition`, in a grid.
+
+        Parameters
+        ----------
+        steps : int, default 20
+            The horizon, in periods.
+        top : int, default 6
+            How many sources to plot, ranked by their shares at the last step.
+        **options
+            Passed to `variance_decomposition`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
         table = self.variance_decomposition(steps, alpha, of=of, **options)
         largest = table.xs(steps, level="step")["estimate"].nlargest(top).index
         entity, name = self._structure.labels[self._position(of)]
@@ -259,7 +447,20 @@ class GlobalVARResults(SystemResults):
         entities: Any = None,
         **draws: Unpack[Resampling],
     ) -> "Figure":
-        """Plot the profiles of these entities' relations."""
+        """Plot the profiles of `persistence_profiles`, in a grid.
+
+        Parameters
+        ----------
+        steps : int, default 20
+            The horizon, in periods.
+        reps : int, default 499
+            Bootstrap draws behind the bands: at least 99, or 0 for no bands.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
         table = _chosen(self.persistence_profiles(steps, alpha, **draws), entities, None)
         return plots.band_grid(table, "Persistence profiles", alpha)
 

@@ -39,17 +39,43 @@ class MeanGroup(PanelModel):
 
     Parameters
     ----------
-    endog, exog, trend, missing, balance, gaps, freq
-        As for `PanelModel`.
-    time_effects : bool
+    time_effects : bool, default False
         Subtract each period's mean from every variable first.
-    n_factors, factors_from
-        Principal components to add to each entity's regression, as in `PanelOLS`.
+    n_factors : int or str, default 0
+        Principal components to add to each entity's regression, or the criterion of
+        `diagnostics.select_factors` that chooses their number. They come from each entity's own
+        residuals, and need a balanced panel.
+
+    See Also
+    --------
+    RegressionResults : What `fit` returns.
+    CCEMeanGroup : The same mean, under common factors.
+    PanelOLS : Slopes that all entities share.
+
+    Notes
+    -----
+    The slopes are taken to vary at random about a common mean, independently of the regressors.
+    Each entity is fitted alone, so it needs enough periods for that; one that cannot be fitted is
+    left out. The covariance is that of the slopes over N, which assumes that their errors are
+    independent across entities.
 
     References
     ----------
-    Coakley, Fuertes and Smith (2004), sections 3.6 to 3.9. Eberhardt and Teal (2010), Oxford
-    Economics Series Working Paper 515.
+    Coakley, Fuertes and Smith (2004), sections 3.6 to 3.9.
+
+    Eberhardt and Teal (2010), Oxford Economics Series Working Paper 515.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+    >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
+    >>> res.params.round(3)
+    diff(log(income))    0.616
+    dtype: float64
+    >>> res.entity_params.shape
+    (21, 1)
     """
 
     results_class = RegressionResults
@@ -98,12 +124,29 @@ class MeanGroup(PanelModel):
 
         Parameters
         ----------
-        method : {"ols", "sur", "amg"}
+        method : {"ols", "sur", "amg"}, default "ols"
             Fit each entity alone; jointly, on a balanced panel; or with the common process from a
-            regression in differences as a further regressor (the augmented mean group).
-        **options
-            ``robust=True`` takes Tukey's biweight mean, which resists outliers. For "sur",
-            ``error_cov`` is "sample" (the default), "factor" or "diagonal".
+            regression in differences as a further regressor (the augmented mean group). The last
+            two take neither ``time_effects`` nor ``n_factors``.
+        error_cov : {"sample", "factor", "diagonal"}, default "sample"
+            For "sur", the errors' covariance across entities: unrestricted, which needs more
+            periods than entities; one factor; or only a variance for each entity.
+
+        Returns
+        -------
+        RegressionResults
+            The mean slopes, with each entity's in ``entity_params``. Tests use the t distribution
+            with N - 1 degrees of freedom.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.MeanGroup.from_formula(formula, data, "country", "year")
+        >>> model.fit("amg", robust=True).params.round(3)
+        log(income)    0.634
+        dtype: float64
         """
         return cast(RegressionResults, super().fit(**given_options(locals(), method="ols")))
 
@@ -116,7 +159,20 @@ class MeanGroup(PanelModel):
         robust: bool = False,
         error_cov: ErrorCov | None = None,
     ) -> StaticEstimate:
-        """Fit the entities and average."""
+        """Fit the entities and average their slopes; a subclass may build on it.
+
+        Parameters
+        ----------
+        method : {"ols", "sur", "amg"}, default "ols"
+            Fit each entity alone, jointly, or with the common process as a further regressor.
+        error_cov : {"sample", "factor", "diagonal"}, default "sample"
+            For "sur", the errors' covariance across entities.
+
+        Returns
+        -------
+        Estimate
+            The mean slopes, their covariance, and each entity's slopes.
+        """
         check_used(method, ["error_cov"] * bool(error_cov), ["error_cov"] * (method == "sur"))
         if method != "ols" and (self.time_effects or self._components.n_factors):
             raise ValueError(f"method={method!r} takes neither time_effects nor n_factors.")

@@ -34,25 +34,42 @@ class PanelOLS(PanelModel):
 
     Parameters
     ----------
-    endog, exog, missing, balance, gaps, freq
-        As for `PanelModel`.
-    effects : {"entity", "none", "twoway", "between"}
-        Entity effects; one intercept for all; entity and period effects, exact on any panel; or
-        the regression of the entities' means.
-    trend : {"c", "ct", "n"}
-        "ct" adds entity trends to entity effects, and "n" takes the intercept from a model
-        without them.
-    n_factors : int or str
-        Principal components to add to entity effects, or the criterion of `select_factors` that
-        chooses their number. They come from each entity's own residuals, and need a balanced
-        panel.
-    factors_from : {"levels", "differences"}
-        Extract them from those residuals, or from their changes and cumulate, which works whether
-        or not the residuals have unit roots.
+    effects : {"entity", "none", "twoway", "between"}, default "entity"
+        Entity effects; one intercept for all; entity and period effects, exact on any panel; or the
+        regression of the entities' means.
+    trend : {"c", "ct", "n"}, default "c"
+        "ct" adds entity trends to entity effects, and "n" takes the intercept from a model without
+        them.
+    n_factors : int or str, default 0
+        Principal components to add to entity effects, or the criterion of
+        `diagnostics.select_factors` that chooses their number. They come from each entity's own
+        residuals, and need a balanced panel.
+
+    See Also
+    --------
+    RegressionResults : What `fit` returns.
+    MeanGroup : The mean of the entities' own slopes.
+    CCEPooled : Pooled slopes under common factors.
+
+    Notes
+    -----
+    The regressors must be strictly exogenous. A lagged dependent variable beside entity effects
+    gives a bias of order 1 / T, which `PanelAR` corrects. Period effects remove a common shock only
+    if it moves every entity equally.
 
     References
     ----------
     Coakley, Fuertes and Smith (2004), sections 3.2 to 3.5 and 3.11.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+    >>> model = pm.PanelOLS.from_formula(formula, data, "country", "year", effects="twoway")
+    >>> model.fit().params.round(3)
+    diff(log(income))    0.581
+    dtype: float64
     """
 
     results_class = RegressionResults
@@ -107,17 +124,28 @@ class PanelOLS(PanelModel):
         progress: bool | None = None,
         **subclass_options: Any,
     ) -> RegressionResults:
-        """Estimate the model.
+        """Estimate the model by least squares.
 
-        Parameters
-        ----------
-        cov_type : {"cluster", "nonrobust", "driscoll-kraay"}
-            Standard errors robust to any correlation within an entity; to none; or to dependence
-            between entities and serial correlation, if T is large.
-        **options
-            ``bandwidth``, Driscoll and Kraay's lags, by default T^(1/4); and ``debiased``, by
-            default True, which scales a robust covariance by G / (G - 1) (n - 1) / (n - K) for G
-            entities or periods.
+        Returns
+        -------
+        RegressionResults
+            The common slopes, with an ``Intercept`` if the model has no entity effects.
+
+        Notes
+        -----
+        Tests use the t distribution. With a robust covariance its degrees of freedom are at most
+        one fewer than the entities, or than the periods for "driscoll-kraay". Clustering by entity
+        assumes that the entities are independent; see the results' ``test_dependence``.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
+        >>> model = pm.PanelOLS.from_formula(formula, data, "country", "year")
+        >>> model.fit("driscoll-kraay", bandwidth=2, inference="asymptotic").bse.round(3)
+        diff(log(income))    0.049
+        dtype: float64
         """
         return cast(RegressionResults, super().fit(**given_options(locals(), cov_type="cluster")))
 
@@ -130,7 +158,13 @@ class PanelOLS(PanelModel):
         bandwidth: Count | None = None,
         debiased: bool = True,
     ) -> StaticEstimate:
-        """Least squares on the transformed variables."""
+        """Run least squares on the transformed variables; a subclass may build on it.
+
+        Returns
+        -------
+        Estimate
+            The slopes and their covariance.
+        """
         if cov_type == "driscoll-kraay" and self.effects == "between":
             raise ValueError("The between regression has no periods for cov_type='driscoll-kraay'.")
         if bandwidth is not None and cov_type != "driscoll-kraay":

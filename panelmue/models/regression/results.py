@@ -39,8 +39,30 @@ class StaticEstimate(Estimate):
 class RegressionResults(PanelResults):
     """A fitted `PanelOLS`, `MeanGroup`, `CCEMeanGroup` or `CCEPooled`.
 
+    See Also
+    --------
+    PanelResults : The attributes that every fit has.
+
+    Notes
+    -----
     A model is dynamic if a regressor is a lag of the dependent variable, or the lagged level of
-    which the dependent variable is the change.
+    which the dependent variable is the change. Such regressors are recognized by their values,
+    whatever their labels. `long_run` and `half_life` need a dynamic model, and its summary shows
+    both.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> data = pm.datasets.consumption()
+    >>> formula = "log(consumption) ~ lag(log(consumption)) + log(income)"
+    >>> model = pm.CCEMeanGroup.from_formula(formula, data, "country", "year", csa_lags=3)
+    >>> res = model.fit(inference="asymptotic")
+    >>> res.params.round(2)
+    lag(log(consumption))    0.66
+    log(income)              0.34
+    dtype: float64
+    >>> list(res.long_run().columns)
+    ['estimate', 'lower', 'upper', 'std_err']
     """
 
     @public
@@ -51,16 +73,37 @@ class RegressionResults(PanelResults):
 
         Parameters
         ----------
-        alpha : float
-            One less the level of the intervals.
-        average : {"coefficients", "entities"}
+        average : {"coefficients", "entities"}, default "coefficients"
             Take the ratio of the panel's coefficients, with the delta method; or the mean of the
-            entities' own ratios, which one root near unity can dominate.
+            entities' own ratios, which one root near unity can dominate. The second needs
+            `entity_params`.
 
         Returns
         -------
         DataFrame
             ``estimate``, ``lower``, ``upper`` and ``std_err``, by regressor.
+
+        Raises
+        ------
+        ValueError
+            If the model is static.
+
+        Notes
+        -----
+        The effect is the sum of a variable's coefficients over 1 - rho, where rho is the sum of the
+        autoregressive ones. It has a meaning only if rho is below one. A change of another
+        regressor has no long-run effect, and no row.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ lag(log(consumption)) + log(income)"
+        >>> model = pm.CCEMeanGroup.from_formula(formula, data, "country", "year", csa_lags=3)
+        >>> res = model.fit(inference="asymptotic")
+        >>> res.long_run()["estimate"].round(2)
+        log(income)    1.02
+        Name: estimate, dtype: float64
         """
         structure = self._dynamic()
         if average == "entities":
@@ -80,7 +123,34 @@ class RegressionResults(PanelResults):
 
     @public
     def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """The half-life of a dynamic model at the panel's coefficients, with its interval."""
+        """The half-life of a shock in a dynamic model, at the panel's coefficients.
+
+        Returns
+        -------
+        DataFrame
+            One row, with ``estimate``, ``lower`` and ``upper``.
+
+        Raises
+        ------
+        ValueError
+            If the model is static.
+
+        Notes
+        -----
+        This is the number of periods until the response first falls to one half, and ``inf`` at a
+        unit root. It inherits the coefficients' bias of order 1 / T, towards less persistence.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ lag(log(consumption)) + log(income)"
+        >>> model = pm.CCEMeanGroup.from_formula(formula, data, "country", "year", csa_lags=3)
+        >>> res = model.fit(inference="asymptotic")
+        >>> res.half_life()["estimate"].round(1)
+        log(consumption)    1.7
+        Name: estimate, dtype: float64
+        """
         structure = self._dynamic()
         theta, cov = structure.theta(self._params), structure.own @ self._cov @ structure.own.T
         rho = self._combination(structure.own[0]).moved_to(theta[0]).bounds(alpha)

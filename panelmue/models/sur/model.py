@@ -56,18 +56,39 @@ class PanelSUR(PanelModel):
 
     Parameters
     ----------
-    endog, exog, trend, missing, balance, gaps, freq
-        As for `PanelModel`.
-    lags : int or {"aic", "bic", "t-stat"}
-        The order of every entity's autoregression, or the rule that chooses it. With regressors
-        and ``lags=0`` the model is Zellner's seemingly unrelated regressions.
-    max_lags : int, optional
-        The most that the rule may choose; by default 1 + 4 (T / 100)^(1/4).
+    lags : int or {"aic", "bic", "t-stat"}, default 1
+        The order of every entity's autoregression, or the rule that chooses it. With regressors and
+        ``lags=0`` the model is Zellner's seemingly unrelated regressions.
+
+    See Also
+    --------
+    PanelSURResults : What `fit` returns.
+    PanelAR : One root for all entities.
+
+    Notes
+    -----
+    The model is ``y[i, t] = a[i] + b[i] t + rho[i] y[i, t - 1] + beta[i]' x[i, t] + u[i, t]``. The
+    errors may be correlated across entities but not over time, and GLS uses that correlation to
+    sharpen every entity's estimate. Entities that cannot be fitted alone are left out.
 
     References
     ----------
-    Phillips and Sul (2003), Econometrics Journal 6, section 3.3. Zellner (1962), Journal of the
-    American Statistical Association 57.
+    Phillips and Sul (2003), Dynamic panel estimation and homogeneity testing under cross section
+    dependence, Econometrics Journal 6.
+
+    Zellner (1962), Journal of the American Statistical Association 57.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> model = pm.PanelSUR.from_formula("q ~ 1", ppp, entity="country", time="year")
+    >>> model.fit("sur").rho.head(3).round(2)
+    country
+    AUS    0.94
+    AUT    0.82
+    BEL    0.83
+    Name: rho, dtype: float64
     """
 
     results_class = PanelSURResults
@@ -117,34 +138,62 @@ class PanelSUR(PanelModel):
         method : {"surmu", "sur", "emu", "ols"}, optional
             Joint ("surmu", "sur") or entity by entity ("emu", "ols"); the first of each pair is
             median-unbiased and takes no regressors. The joint methods need a balanced panel. The
-            default is the first of the four that fits the model.
-        error_cov : {"factor", "sample", "diagonal"}
-            The errors' covariance. The default is "factor", or "sample" if there are no lags.
-        n_factors, factor_method
-            As in `PanelAR.fit`.
+            default is the first of the four that fits the model, but not a joint one below 15
+            periods.
+        error_cov : {"factor", "sample", "diagonal"}, optional
+            For the joint methods, the errors' covariance across entities: a factor structure,
+            unrestricted, or only a variance for each. The default is "factor", or "sample" if there
+            are no lags.
         iterate : bool, default False
             For "sur": re-estimate the covariance until the coefficients settle.
-        maxiter : int, default 500 for "sur" and otherwise 50
+        maxiter : int, optional
+            The most rounds of iteration; by default 500 for "sur" and otherwise 50.
         tol : float, default 1e-11
-            Limits of the iteration; "surmu" stops when it is within its simulation error.
+            For "sur": the change at which it stops. "surmu" stops within its simulation error.
+        inference : {"bootstrap"}, optional
+            For "sur" and "ols": take the intervals from the bootstrap of `PanelModel.fit`, in place
+            of the estimator's covariance.
         reps : int, default 999
-            Draws behind the median and quantile functions of "surmu", and of "emu" with several
-            lags.
-        rng : int or Generator, optional
-            Their source. The default is a fixed seed.
-        n_jobs, progress
-            Workers and a progress bar for those draws.
-        **subclass_options
-            Passed to the `estimate` of a subclass; `PanelSUR` itself refuses them.
+            Draws for that bootstrap, or behind the median and quantile functions of "surmu" and of
+            "emu" with several lags; at least 99.
 
         Returns
         -------
         PanelSURResults
+            Coefficients, measures of persistence and forecasts, by entity.
+
+        Notes
+        -----
+        "surmu" finds the roots at which the simulated medians of feasible SUR equal its estimates,
+        and "emu" inverts the median of each entity's own least squares. Their intervals come from
+        inverting the same laws. With lags, "sur" and "ols" are biased towards less persistence.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelSUR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> {name: round(float(model.fit(name).rho["JPN"]), 2) for name in ["ols", "emu"]}
+        {'ols': 0.92, 'emu': 1.0}
         """
         return cast(PanelSURResults, super().fit(**given_options(locals())))
 
+    @documented
     def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
-        """Run the method that the options of `fit` ask for."""
+        """Run the method that the options of `fit` ask for; a subclass may build on it.
+
+        Parameters
+        ----------
+        *args
+            Not used. Give the method by keyword.
+        **options
+            The keywords of `PanelSUR.fit`, including ``method``.
+
+        Returns
+        -------
+        Estimate
+            Its ``params`` are its ``entity_params`` flattened, one entity after another.
+        """
         options = check_options(PanelSUR.fit, options)
         sample = sample.drop_singular(2 if self.lags else 1)
         method = options.pop("method", None)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import panelmue.unitroot as unitroot
-from panelmue._options import Share, first_few
+from panelmue._options import Share, first_few, public
 from panelmue.data.sample import Sample
 from panelmue.inference.coefficients import Roots
 from panelmue.models.base.dynamic import DynamicResults
@@ -28,8 +28,23 @@ if TYPE_CHECKING:
 class PanelSURResults(DynamicResults):
     """A fitted `PanelSUR`: everything in `DynamicResults`, entity by entity.
 
-    `params` holds every entity's coefficients, under labels such as ``"AUS:q.L1"``;
-    `entity_params` and `entity_bse` hold them as tables.
+    `params` holds every entity's coefficients, under labels such as ``"AUS:q.L1"``; `entity_params`
+    and `entity_bse` hold them as tables.
+
+    See Also
+    --------
+    PanelSUR : The model.
+    DynamicResults : Half-lives, impulse responses and forecasts.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> ppp = pm.datasets.real_exchange_rates()
+    >>> res = pm.PanelSUR.from_formula("q ~ 1", ppp, "country", "year").fit("sur")
+    >>> list(res.params.index[:2])
+    ['AUS:q.L1', 'AUT:q.L1']
+    >>> res.entity_params.shape, res.half_life().shape
+    ((20, 1), (20, 3))
     """
 
     _by_entity = True
@@ -61,12 +76,34 @@ class PanelSURResults(DynamicResults):
         errors = self._errors.reshape(self._slopes.shape)
         return pd.DataFrame(errors, self.sample.entities, list(self.sample.names), copy=True)
 
+    @public
     def test_unit_root(self, **options: Any) -> PanelTestResult:
         """Test that every entity has a unit root, allowing for dependence between them.
 
-        This is ``Z`` of `unitroot.phillips_sul`, at the model's trend and lags. An unbalanced
-        panel gets `unitroot.cips`, and one too narrow for either gets `unitroot.ips` with the
-        bootstrap. `options` go to that test.
+        Parameters
+        ----------
+        **options
+            Passed to the test that the notes name. Its ``trend`` and ``lags`` default to the
+            model's.
+
+        Returns
+        -------
+        PanelTestResult
+            A small p-value is evidence that some entities are stationary.
+
+        Notes
+        -----
+        The test is ``Z`` of `unitroot.phillips_sul`. An unbalanced panel gets `unitroot.cips`, and
+        one too narrow for either gets `unitroot.ips` with the bootstrap. The model must have no
+        regressors.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> res = pm.PanelSUR.from_formula("q ~ 1", ppp, "country", "year").fit("sur")
+        >>> round(res.test_unit_root(inference="asymptotic").statistic, 2)
+        -2.42
         """
         sample, selection = self.sample, self.sample.selection
         if len(sample.names) > self.lags:
@@ -82,8 +119,15 @@ class PanelSURResults(DynamicResults):
         options.setdefault("n_factors", factors)
         return unitroot.phillips_sul(series, **options)["Z"]
 
+    @public
     def plot_half_lives(self, alpha: Share = 0.05, *, ax: "Axes | None" = None) -> "Figure":
-        """A forest plot of the half-lives; an infinite one runs off the scale as an arrow."""
+        """Plot each entity's half-life with its interval; an infinite one is an arrow.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
         return plots.forest_plot(self.half_life(alpha), alpha, ax)
 
     def _labels(self) -> list[str]:

@@ -54,23 +54,53 @@ class PanelVECM(BaseModel):
         ``"s + m + y ~ 1"``. The vectors have the identity on the first `coint_rank` of them.
     exog : None
         The model takes no regressors.
-    coint_rank : int
-        The number of vectors.
-    k_ar_diff : int, "aic" or "bic"
-        Lagged changes, or the criterion that chooses each entity's, up to `max_lags`.
-    deterministic : {"co", "n", "ci", "coli", "colo"}
-        Each entity's constant and trend, outside or inside the relations, as in statsmodels.
-    missing, balance, gaps, freq
-        As for `PanelModel`. Each entity's series must be unbroken.
+    coint_rank : int, default 1
+        The number of vectors, which must be below the number of variables.
+    k_ar_diff : int or {"aic", "bic"}, default 1
+        Lagged changes, or the criterion that chooses each entity's.
+    deterministic : {"co", "n", "ci", "coli", "colo"}, default "co"
+        Each entity's terms, in statsmodels' codes: a constant outside the relations; none; a
+        constant inside them; or a constant outside, with a trend inside or outside.
+    max_lags : int, optional
+        The most lagged changes that a criterion may choose; by default 4 (T / 100)^(1/4), or as
+        many as an entity's length allows.
 
     Attributes
     ----------
     results_class : type
-        The class that `fit` returns.
+        The class that `fit` returns. Set it on a subclass to add methods to the results.
+
+    See Also
+    --------
+    PanelVECMResults : What `fit` returns.
+    panelmue.cointegration.rank_test : Test the number of vectors.
+    PanelCointegration : One relation, as a regression.
+
+    Notes
+    -----
+    The change in the variables ``z[i, t]`` is regressed on ``alpha[i] beta' z[i, t - 1]`` and on
+    its own lags. Only beta is common: the loadings, the short run and the error covariance are each
+    entity's own. No relation runs between entities.
+
+    Each entity's series must be unbroken, and one that cannot be fitted alone is left out.
 
     References
     ----------
-    Breitung (2005), Econometric Reviews 24. Breitung and Pesaran (2005), section 8.2.
+    Breitung (2005), Econometric Reviews 24.
+
+    Breitung and Pesaran (2005), section 8.2.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> import numpy as np
+    >>> data = pm.datasets.consumption()
+    >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+    >>> model = pm.PanelVECM.from_formula("c + y ~ 1", data, "country", "year")
+    >>> model.fit("two_step").beta.round(3)
+         ec1
+    c  1.000
+    y -0.847
     """
 
     results_class = PanelVECMResults
@@ -120,19 +150,40 @@ class PanelVECM(BaseModel):
 
         Parameters
         ----------
-        method : {"two_step", "two_step_sur"}
+        method : {"two_step", "two_step_sur"}, default "two_step"
             The second step is pooled least squares, or GLS across the entities of a balanced panel.
-        iterate : bool
+        iterate : bool, default False
             Take both steps again, with loadings on the common vectors in place of each entity's
             own. That lowers the bias.
-        cov_type : {"nonrobust", "robust"}
-            For "two_step": standard errors for independent entities, or for any dependence within
-            a period.
-        error_cov : {"sample", "factor", "diagonal"}
-            For "two_step_sur", with `n_factors`.
-        inference : {"asymptotic", "bootstrap"}
-            The bootstrap of t-ratios corrects intervals that are too narrow in a short panel.
+        cov_type : {"nonrobust", "robust"}, default "nonrobust"
+            For "two_step": standard errors for independent entities, or for any dependence within a
+            period.
+        error_cov : {"sample", "factor", "diagonal"}, default "sample"
+            For "two_step_sur", the covariance of the second step's errors: unrestricted, which
+            needs more periods than entities times rank; a factor structure; or variances alone.
 
+        Returns
+        -------
+        PanelVECMResults
+            The vectors, with each entity's loadings and short run.
+
+        Notes
+        -----
+        The first step takes each entity's loadings and error covariance from its own Johansen
+        estimate. They turn its system into a regression in which only the free entries of the
+        vectors are unknown, and the second step pools those regressions. The asymptotic intervals
+        are too narrow in a short panel, which the bootstrap of t-ratios corrects.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.PanelVECM.from_formula("c + y ~ 1", data, "country", "year")
+        >>> model.fit("two_step", iterate=True).params.round(3)
+        y   -0.835
+        dtype: float64
         """
         given = given_options(locals())
         own = [name for name in ("cov_type", "error_cov", "n_factors") if name in given]

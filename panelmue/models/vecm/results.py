@@ -60,7 +60,35 @@ class PanelVECMResults(SystemResults):
 
     `params` are the free entries of `beta`. They carry the variable's name or, with several
     vectors, a label such as ``ec2.y``. A relation reads beta'z, so the signs are the opposite of a
-    regression's. The other attributes are those of `PanelResults`.
+    regression's.
+
+    Attributes
+    ----------
+    coint_rank : int
+        The number of vectors.
+
+    See Also
+    --------
+    PanelVECM : The model.
+    PanelResults : Describes ``nobs``, ``dropped_entities`` and the other plain attributes, which
+        these results have too, except for ``sample``.
+
+    Examples
+    --------
+    >>> import panelmue as pm
+    >>> import numpy as np
+    >>> data = pm.datasets.consumption()
+    >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+    >>> model = pm.PanelVECM.from_formula("c + y ~ 1", data, "country", "year")
+    >>> res = model.fit("two_step")
+    >>> res.params.round(3)
+    y   -0.847
+    dtype: float64
+    >>> res.alpha.loc["USA"].round(2)
+               ec1
+    variable
+    c        -0.11
+    y        -0.08
     """
 
     def __init__(self, model: Any, selection: Selection, estimate: VECMEstimate) -> None:
@@ -87,12 +115,12 @@ class PanelVECMResults(SystemResults):
 
     @property
     def stderr_beta(self) -> pd.DataFrame:
-        """Their standard errors; zero where an entry is fixed."""
+        """The standard errors of `beta`; zero where an entry is fixed."""
         return self._vectors(np.zeros((self.coint_rank,) * 2), self._errors)
 
     @property
     def entity_params(self) -> pd.DataFrame:
-        """The same free entries from each entity's own Johansen estimate."""
+        """The free entries of the vectors, from each entity's own Johansen estimate."""
         own = self._estimate.own[:, self.coint_rank : len(self._variables)].mT
         return pd.DataFrame(
             own.reshape(len(own), -1), self._selection.entities, self._names, copy=True
@@ -141,26 +169,41 @@ class PanelVECMResults(SystemResults):
         average: bool = False,
         **draws: Unpack[Resampling],
     ) -> pd.DataFrame:
-        """Responses of the levels, with percentile bands from a bootstrap of whole periods.
+        """Responses of the levels to a shock in one of the entity's own equations.
 
         Parameters
         ----------
-        steps, alpha
-            The horizon, and one less the level of the bands.
         shock : str, optional
             The equation that is shocked; by default the first.
-        kind : {"generalized", "orthogonal", "unit"}
+        kind : {"generalized", "orthogonal", "unit"}, default "generalized"
             One standard deviation, with the other errors at their conditional means; the same in
             the Cholesky order of the variables; or one unit, with the other errors at zero.
-        average : bool
+        average : bool, default False
             The mean over the entities, in place of each one's own.
-        **draws
-            ``reps``, by default 499 and zero for no bands; ``rng``, ``n_jobs`` and ``progress``.
+        reps : int, default 499
+            Bootstrap draws behind the bands: at least 99, or 0 for no bands.
 
         Returns
         -------
         DataFrame
-            ``estimate``, ``lower`` and ``upper``, by entity, variable and step.
+            ``estimate``, ``lower`` and ``upper``, by entity, variable and step from zero. There is
+            no entity level with `average`, and there are no bounds with ``reps=0``.
+
+        Notes
+        -----
+        The bands are pointwise percentiles from a bootstrap of whole periods, which keeps the
+        dependence between entities. Each draw refits the dynamics, and holds the vectors fixed.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.PanelVECM.from_formula("c + y ~ 1", data, "country", "year")
+        >>> table = model.fit("two_step").impulse_response(2, shock="y", average=True, reps=0)
+        >>> table.loc["c", "estimate"].round(3).tolist()
+        [0.01, 0.015, 0.018]
         """
         check_choice("shock", shock, (None, *self._variables))
         fit = self._estimate
@@ -171,10 +214,26 @@ class PanelVECMResults(SystemResults):
         index = by_step(labels, range(steps + 1))
         return with_bands(response(fit.model), index, task, cells, alpha, draws)
 
+    @public
     def plot_impulse_response(
         self, steps: Count = 20, alpha: Share = 0.05, *, entity: Any = None, **options: Any
     ) -> "Figure":
-        """Plot an entity's responses, or by default the mean, with `impulse_response`'s options."""
+        """Plot the responses of every variable to one shock, with their bands.
+
+        Parameters
+        ----------
+        steps : int, default 20
+            The horizon, in periods.
+        entity : label, optional
+            The entity whose responses to plot; by default the mean of all.
+        **options
+            Passed to `impulse_response`: any of its keywords but ``average``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
         if entity is not None and entity not in self._selection.entities:
             raise ValueError(f"{entity!r} is not one of the fitted entities.")
         table = self.impulse_response(steps, alpha, average=entity is None, **options)
@@ -184,9 +243,32 @@ class PanelVECMResults(SystemResults):
 
     @public
     def forecast(self, steps: Positive, alpha: Share = 0.05) -> pd.DataFrame:
-        """Forecast each entity's levels past its own last period, by entity, variable and time.
+        """Forecast each entity's levels `steps` periods past its own last one.
 
-        The intervals allow for future shocks, and take the coefficients as known.
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``, by entity, variable and time.
+
+        Notes
+        -----
+        The prediction intervals are normal. They allow for future shocks, and take the coefficients
+        as known.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.PanelVECM.from_formula("c + y ~ 1", data, "country", "year")
+        >>> model.fit("two_step").forecast(2)["estimate"].loc["USA"].round(2)
+        variable  year
+        c         2018    10.72
+                  2019    10.73
+        y         2018    10.92
+                  2019    10.93
+        Name: estimate, dtype: float64
         """
         fit, selection = self._estimate, self._whole
         coefficients, origin = fit.model.coefficients(), origin_of(fit.z, fit.model.case)
@@ -206,8 +288,31 @@ class PanelVECMResults(SystemResults):
         )
         return with_intervals(path.mT + origin.swapaxes(0, 1), variance.mT, index, alpha)
 
+    @public
     def test_cointegration(self, **options: Any) -> RankTests:
-        """Run `cointegration.rank_test`, with its `options`, on this sample, lags and terms."""
+        """Test the number of cointegrating vectors, on this sample.
+
+        Parameters
+        ----------
+        **options
+            Passed to `cointegration.rank_test`. Its ``lags`` and ``deterministic`` default to the
+            fit's.
+
+        Returns
+        -------
+        PanelTestFamily
+            A test of each rank against a higher one.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> import numpy as np
+        >>> data = pm.datasets.consumption()
+        >>> data = data.assign(c=np.log(data["consumption"]), y=np.log(data["income"]))
+        >>> model = pm.PanelVECM.from_formula("c + y ~ 1", data, "country", "year")
+        >>> len(model.fit().test_cointegration(inference="asymptotic"))
+        2
+        """
         lags = dict(zip(self._selection.entities, self._estimate.spans.lags.tolist(), strict=True))
         own: dict[str, Any] = {
             "lags": lags,
