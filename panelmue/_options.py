@@ -95,7 +95,7 @@ class _Declared:
 
     @property
     def _constrains(self) -> bool:
-        return bool(self.rules or self.flag or set(self.choices) - {None})
+        return bool(self.rules or set(self.choices) - {None})
 
 
 def _one_of(choices: Iterable[object]) -> str:

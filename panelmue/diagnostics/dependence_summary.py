@@ -10,7 +10,7 @@ import pandas as pd
 from panelmue._options import Count, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
-from panelmue.data.read import read_regression
+from panelmue.data.read import read_variables
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Selection
 from panelmue.exceptions import PanelDataError
@@ -84,7 +84,8 @@ def dependence_summary(
     share_pc2                         0.02         0.02   0.18
     mean_adf                         -2.93        -2.57  -2.19
     """
-    panel = read_regression(y, data, entity, time, freq, missing)
+    panel = read_variables(y, data, entity, time, freq, missing)
+    panel.require_one_endog()
     selection = Selection(panel, ~np.isnan(panel.values.sum(axis=0))).drop_short(3)
     selection = selection.drop_deterministic(panel.y)
     selection.require_entities(2)

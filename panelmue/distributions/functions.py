@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from panelmue._docs import documented
-from panelmue._options import check_count
+from panelmue._options import check_count, public
 from panelmue.distributions.bias import BiasFunction
 from panelmue.distributions.design import Design
 from panelmue.distributions.exact import SMALLEST_TAIL, ExactLaw
@@ -17,7 +16,7 @@ from panelmue.numerics.effects import deterministic_basis
 Counts = int | Sequence[int]
 
 
-@documented
+@public
 def ar_cdf(
     x: ArrayLike, rho: ArrayLike, n_entities: Counts, n_periods: Counts, trend: Trend = "c"
 ) -> float | Array:
@@ -63,7 +62,7 @@ def ar_cdf(
     return _unwrap(values)
 
 
-@documented
+@public
 def ar_quantile(
     p: ArrayLike, rho: ArrayLike, n_entities: Counts, n_periods: Counts, trend: Trend = "c"
 ) -> float | Array:
@@ -106,7 +105,7 @@ def ar_quantile(
     return _unwrap(law.quantile(levels.ravel(), roots.ravel()).reshape(levels.shape))
 
 
-@documented
+@public
 def ar_bias(rho: ArrayLike, n_periods: Counts, trend: Trend = "c") -> float | Array:
     """Bias of the pooled AR(1) estimator as the number of entities grows.
 

@@ -108,6 +108,6 @@ def bootstrap_replications(inference: str, options: Mapping[str, Any]) -> Replic
 
 
 def beside_bootstrap(options: Mapping[str, Any]) -> list[str]:
-    """The names of the options, less those of a bootstrap that was asked for: every fit has one."""
-    asked = options.get("inference") == "bootstrap"
-    return [name for name in options if not (asked and name in ("inference", *DRAWING))]
+    """The names of the options, less those of the kinds of inference that every fit has."""
+    own = {"bootstrap": ("inference", *DRAWING), "asymptotic": ("inference",)}
+    return [name for name in options if name not in own.get(options.get("inference", ""), ())]

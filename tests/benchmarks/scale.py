@@ -9,6 +9,7 @@ import numpy as np
 import panelmue as pm
 from panelmue.data.read import read_variable
 from panelmue.inference import runner
+from panelmue.inference.options import Options
 from panelmue.numerics.arrays import gram
 from panelmue.numerics.lag_choice import default_max_lags
 from tests.benchmarks.timing import best_time, peak_megabytes, row
@@ -65,7 +66,7 @@ def floors(n=10_000, t=100):
     read = partial(read_variable, "x1", frame, "entity", "time", None, "drop")
     panel_of_x, lags = read(), int(default_max_lags(np.array([t]))[0])
     [(statistic, _)] = as_called(pm.unitroot.ips, "x1", frame, **LABELS)
-    request = runner.Request(None, None, pm.unitroot.options.Options(), "aic")
+    request = runner.Request(None, None, Options(), "aic")
     for name, work, handling, columns in (
         ("CCEMG", build().fit, build, 7),
         ("IPS", partial(runner.run, statistic, request, panel_of_x), read, lags + 3),

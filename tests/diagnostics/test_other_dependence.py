@@ -64,3 +64,10 @@ def test_the_table_of_residuals_is_the_same_from_results():
     np.testing.assert_allclose(fit.dependence_summary()["resid"], table["resid"])
     pairs = np.corrcoef(y.T)[np.triu_indices(8, 1)]
     np.testing.assert_allclose(table.iloc[:2, 0], [np.abs(pairs).mean(), pairs.mean()])
+
+
+def test_the_summary_of_one_variable_is_its_column_beside_a_regressor(frame):
+    alone, both = (
+        dependence_summary(each, frame, entity="id", time="year") for each in ("y", "y ~ x")
+    )
+    assert alone.equals(both[["y"]])

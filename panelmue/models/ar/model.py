@@ -212,22 +212,23 @@ class PanelAR(PanelModel):
         return cast(PanelARResults, super().fit(**given_options(locals())))
 
     @documented
-    def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
+    def estimate(self, sample: Sample, method: Method | None = None, **options: Any) -> Estimate:
         """Run the method that the options of `fit` ask for; a subclass may build on it.
 
         Parameters
         ----------
-        *args
-            Not used. Give the method by keyword.
+        method : str, optional
+            As in `fit`.
         **options
-            The keywords of `PanelAR.fit`, including ``method``.
-
+            The other keywords of `PanelAR.fit`.
         Returns
         -------
         Estimate
             The coefficients of the lags and then of the regressors.
         """
-        settings, notes = Settings.resolve(sample, self.lags, check_options(PanelAR.fit, options))
+        settings, notes = Settings.resolve(
+            sample, self.lags, check_options(PanelAR.fit, {"method": method, **options})
+        )
         estimate = _ESTIMATORS[settings.method](sample, settings)
         model = (
             settings.covariance_model(estimate.sample or sample) if estimate.covariance else None

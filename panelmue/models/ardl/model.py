@@ -185,10 +185,6 @@ class PanelARDL(PanelModel):
             For "cs_ardl" and "cs_dl": lags of the averages, by default T^(1/3).
         dl_order : int, optional
             For "cs_dl": the changes of each regressor; by default T^(1/3), or a larger ``order``.
-        inference : {"bootstrap"}, optional
-            Take intervals and p-values from the bootstrap of `PanelModel.fit`, in place of the
-            estimator's covariance.
-
         Returns
         -------
         PanelARDLResults

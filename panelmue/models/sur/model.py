@@ -179,22 +179,21 @@ class PanelSUR(PanelModel):
         return cast(PanelSURResults, super().fit(**given_options(locals())))
 
     @documented
-    def estimate(self, sample: Sample, *args: Any, **options: Any) -> Estimate:
+    def estimate(self, sample: Sample, method: Method | None = None, **options: Any) -> Estimate:
         """Run the method that the options of `fit` ask for; a subclass may build on it.
 
         Parameters
         ----------
-        *args
-            Not used. Give the method by keyword.
+        method : str, optional
+            As in `fit`.
         **options
-            The keywords of `PanelSUR.fit`, including ``method``.
-
+            The other keywords of `PanelSUR.fit`.
         Returns
         -------
         Estimate
             Its ``params`` are its ``entity_params`` flattened, one entity after another.
         """
-        options = check_options(PanelSUR.fit, options)
+        options = check_options(PanelSUR.fit, {"method": method, **options})
         sample = sample.drop_singular(2 if self.lags else 1)
         method = options.pop("method", None)
         notes: list[str] = []
