@@ -46,7 +46,7 @@ class Rank(NoCointegration, Separable):
     n_factors: int = 0
     given: tuple[float, float] | None = None
 
-    name, inference = "Panel rank tests", "bootstrap"
+    name = "Panel rank tests"
     averaged = ("statistic", *combination.AVERAGED)
     # Estimation noise in the fitted models makes a single bootstrap too cautious in short panels.
     bootstraps_twice = True

@@ -48,7 +48,6 @@ class WesterlundECM(Standardized):
     unit: float = 1.0
 
     name, code = "Westerlund error-correction tests", "westerlund_ecm"
-    inference = "bootstrap"
     tails = dict.fromkeys(("Gt", "Ga", "Pt", "Pa"), "left")
     averaged = ("statistic", "Ga:statistic", "products", "squares", "variance", "periods")
 

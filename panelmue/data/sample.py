@@ -89,6 +89,8 @@ class Sample:
     trend: Trend
     time_effects: bool
     omitted: Mask | None = None  # (N, K + 1): terms that an entity's own equation leaves out
+    #: Whether a bootstrap drew the sample, so that an estimator need not bootstrap it again.
+    resampled: bool = False
 
     @property
     def y(self) -> Array:

@@ -1,6 +1,7 @@
 """Null distributions of test statistics, behind one small interface."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -156,19 +157,49 @@ class Quantiles:
         return float(np.interp(NORMAL.critical(level, tail), SCORES, self.values))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Draws:
-    """Resampled values, on the first axis; the observed one is counted among them."""
+    """Resampled values on the first axis, of which the k-th of n stands at k / (n + 1).
+
+    The law is linear between them, so p-values agree with critical values at every level. Past the
+    last it has an exponential tail, fitted to the outermost sqrt(n).
+    """
 
     values: Array
 
     def pvalue(self, x: float, tail: Tail) -> float:
-        extreme = self.values <= x if tail == "left" else self.values >= x
-        return (1 + int(extreme.sum())) / (1 + len(self.values))
+        ordered, x = self._outward(tail), x if tail == "left" else -x
+        edge = 1 / (len(ordered) + 1)
+        if x < ordered[0]:
+            return float(edge * np.exp((x - ordered[0]) / _decay(ordered)))
+        if x >= ordered[-1]:
+            return float(1 - edge * np.exp((ordered[-1] - x) / _decay(-ordered[::-1])))
+        return float(np.interp(x, ordered, edge * np.arange(1, len(ordered) + 1)))
 
     def critical(self, level: float, tail: Tail) -> Any:
-        p = level if tail == "left" else 1 - level
-        return np.quantile(self.values, p, axis=0, method="weibull")
+        if level > 0.5:
+            return self.critical(1 - level, "right" if tail == "left" else "left")
+        ordered = self._outward(tail)
+        rank, share = divmod(position := level * (len(ordered) + 1), 1)
+        if rank < 1:
+            value = ordered[0] + _decay(ordered) * np.log(position)
+        else:
+            value = ordered[int(rank) - 1] * (1 - share) + ordered[int(rank)] * share
+        return value if tail == "left" else -value
+
+    @cached_property
+    def _sorted(self) -> Array:
+        return np.sort(self.values, axis=0)
+
+    def _outward(self, tail: Tail) -> Array:
+        """The values from the extreme of this tail on, mirrored so that they rise."""
+        return self._sorted if tail == "left" else -self._sorted[::-1]
+
+
+def _decay(ordered: Array) -> Array:
+    """The scale of the lower tail: the mean excess of its values over the next one."""
+    count = int(np.sqrt(len(ordered)))
+    return np.maximum(ordered[count] - ordered[:count].mean(axis=0), 1e-100)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.intervals import Interval
-from panelmue.numerics.arrays import Array
+from panelmue.numerics.arrays import Array, diagonal
+from panelmue.numerics.replications import defined
 
 
 class Source(Protocol):
@@ -66,23 +68,37 @@ class Resampled:
         """Each draw's errors (B, K), above the rows of its estimated covariance if it has one."""
         return errors[:, None] if cov is None else np.concatenate([errors[:, None], cov], axis=1)
 
+    @cached_property
+    def _defined(self) -> Array:
+        draws = self.draws()
+        usable = np.asarray((diagonal(draws[:, 1:]) > 0).all(axis=1))
+        return defined(np.where(usable[:, None, None], draws, np.nan), "The estimator")
+
     @property
     def errors(self) -> Array:
         """The estimates (reps, K) less the truth that they were drawn from."""
-        return self.draws[:, 0]
+        return self._defined[:, 0]
 
     def interval(self, at: tuple[int, ...], weights: Array) -> Interval:
-        used, scale, scales = np.array(at), 1.0, 1.0
+        used, scale, scales = np.array(at), 1.0, np.ones(1)
         if self.own_cov is not None:
             scale = np.sqrt(weights @ np.asarray(self.own_cov)[used[:, None], used] @ weights)
-            scales = np.sqrt(self.draws[:, 1 + used[:, None], used] @ weights @ weights)
+            scales = np.sqrt(self._defined[:, 1 + used[:, None], used] @ weights @ weights)
         errors = self.errors[:, used] @ weights
         return Interval.studentized(self.params[used] @ weights, scale, errors, scales)
 
     def cov(self) -> Array:
-        """The mean products of the errors."""
-        return self.errors.T @ self.errors / len(self.errors)
+        """The errors' correlations, with the standard errors that the 95% intervals imply.
+
+        A few wild draws, which an estimator without moments gives, move neither.
+        """
+        errors = np.clip(self.errors, *np.quantile(self.errors, [0.01, 0.99], axis=0))
+        bse = [self.interval((k,), np.ones(1)).bse for k in range(len(self.params))]
+        return np.atleast_2d(np.corrcoef(errors, rowvar=False)) * np.outer(bse, bse)
 
     def settings(self) -> dict[str, object]:
         """The summary's line."""
-        return {"Inference": f"bootstrap ({len(self.draws)})"}
+        lost = len(self.draws) - len(self._defined)
+        return {"Inference": f"bootstrap ({len(self.draws)})"} | (
+            {"Undefined draws": lost} if lost else {}
+        )

@@ -16,7 +16,7 @@ from panelmue.inference.hypothesis import Hypothesis
 from panelmue.inference.options import Lags, Options
 from panelmue.inference.preparation import Request
 from panelmue.inference.sampler import Sampler
-from panelmue.inference.sieve import less_bias, vector_sieve
+from panelmue.inference.sieve import LARGEST_ROOT, sieve
 from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, cumulate
 from panelmue.numerics.cointegrating import residuals
@@ -61,7 +61,7 @@ class NoCointegration(Hypothesis):
         return reps if self._pooled(spans) else max(reps // self.width, 1999)
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        return vector_sieve(spans.pack(y[0]), spans, self.trend, self.width)
+        return sieve(spans.pack(y[0]), spans, self.trend, self.width)
 
     def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
         shape = (reps, self.width, len(spans), int(spans.length.max()) - 1)
@@ -74,7 +74,6 @@ class Cointegrated(NoCointegration):
 
     null = "every entity is cointegrated"
     alternative = "some entities are not cointegrated"
-    inference = "bootstrap"
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
         # The statistic does not depend on the slopes, so the errors can stand in for y.
@@ -83,8 +82,8 @@ class Cointegrated(NoCointegration):
             z[:, -1] = residuals(detrended(z, spans, self.trend))
             return z
 
-        sieve = vector_sieve(with_errors(y)[0], spans, self.trend, self.n_regressors, fewest=1)
-        return less_bias(sieve, lambda rng, reps: with_errors(sieve(rng, reps)))
+        z, largest = with_errors(y)[0], LARGEST_ROOT
+        return sieve(z, spans, self.trend, self.n_regressors, largest=largest, observe=with_errors)
 
     def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
         z = rng.standard_normal((reps, self.width, len(spans), int(spans.length.max())))

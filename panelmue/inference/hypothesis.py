@@ -14,7 +14,7 @@ from panelmue.inference.statistic import Figures, Separable, Statistic
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend
 from panelmue.numerics.lag_choice import MIN_DOF, Criterion
 from panelmue.numerics.lag_regression import Partialled
-from panelmue.numerics.replications import Replications
+from panelmue.numerics.replications import Replications, default_draws
 from panelmue.numerics.spans import Spans
 
 # Demeaning links the entities by terms of order 1 / N, which larger panels can ignore.
@@ -40,7 +40,7 @@ class Hypothesis(Statistic):
     name: ClassVar[str]
     null: ClassVar[str]
     alternative: ClassVar[str]
-    inference: ClassVar[Inference] = "simulated"
+    inference: ClassVar[Inference] = "bootstrap"
     needs_balance: ClassVar[bool] = False
     #: Regressors beside the deterministic terms, the level and the lags; and those for each lag.
     extra: ClassVar[int] = 0
@@ -89,6 +89,10 @@ class Hypothesis(Statistic):
         if self._pooled(spans):
             return nulls.DEALT
         return int(np.clip(3_000_000 // (len(spans) * spans.periods), 1999, 9999))
+
+    def bootstrap_reps(self, spans: Spans) -> int:
+        """The most draws of the default bootstrap."""
+        return default_draws(self.width * len(spans) * spans.periods)
 
     def simulate(self, spans: Spans, replications: Replications) -> dict[str, NullLaw]:
         """The Gaussian null for a panel of this shape."""

@@ -84,8 +84,7 @@ class Interval:
     @classmethod
     def studentized(cls, estimate: float, scale: float, errors: Array, scales: Any) -> "Interval":
         """From a bootstrap's errors, each over its own standard error; `scale` is the data's."""
-        law = _Shifted(scale, Draws(errors / scales))
-        return cls(estimate, estimate, law, np.sqrt(np.mean(errors**2)))
+        return cls(estimate, estimate, _Shifted(scale, Draws(errors / scales)))
 
     @classmethod
     def inverted(cls, statistic: float, law: Law, highest: float = 1.0) -> "Interval":
@@ -120,6 +119,8 @@ class Interval:
         """The standard error; for a root, from the sides of its interval that no limit cuts."""
         if self.error is not None:
             return abs(self.unit) * self.error
+        if self.highest == np.inf:
+            return np.ptp(self.bounds(0.05)) / 2 / ndtri(0.975)
         centre = self.estimate / self.unit
         ends = Interval.inverted(float(self.law.curve(0.5)(centre)), self.law).bounds(0.05)
         free = [abs(end - centre) for end in ends if abs(end) < 1] or [1.0]

@@ -10,11 +10,13 @@ from panelmue.distributions.laws import Draws, NullLaw, Quantiles
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.statistic import Separable, Statistic
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.replications import WORKSPACE, Replications, deal
+from panelmue.numerics.replications import WORKSPACE, Replications, deal, defined, singly_on_failure
 from panelmue.numerics.spans import Spans
 
 #: Panels dealt from a pool by default; asking for more enlarges the pool in proportion.
 DEALT = 19_999
+# A default bootstrap of a panel with more values than this may stop at these counts.
+_SMALL, _STOPS = 4000, (199, 499)
 # Cells simulated for a pool of entities, unless that would be too few whole panels.
 _POOL_CELLS, _MIN_PANELS, _MAX_PANELS = 4_000_000, 150, 4000
 
@@ -23,13 +25,27 @@ def _cells(statistic: Statistic, spans: Spans) -> int:
     return WORKSPACE * statistic.width * len(spans) * spans.periods
 
 
+def _values(statistic: Statistic, spans: Spans, panels: Array) -> Array:
+    """The statistics (B, K) of drawn panels; NaN where they are not defined."""
+
+    def evaluate(y: Array) -> Array:
+        figures = statistic.evaluate(y, spans)
+        values, singular = statistic.stack(figures), figures.get("singular", False)
+        if np.ndim(singular) > 1:
+            values[singular.any(axis=-1)] = np.nan
+        return values
+
+    return singly_on_failure(evaluate, panels)
+
+
 def _gaussian(statistic: Statistic, spans: Spans, rng: np.random.Generator, reps: int) -> Array:
-    return statistic.stack(statistic.evaluate(statistic.draw_null(rng, reps, spans), spans))
+    return _values(statistic, spans, statistic.draw_null(rng, reps, spans))
 
 
 def draw_statistics(statistic: Statistic, spans: Spans, replications: Replications) -> Array:
     """The statistics (reps, K) of panels from the Gaussian null."""
-    return replications.run(partial(_gaussian, statistic, spans), _cells(statistic, spans))
+    draws = replications.run(partial(_gaussian, statistic, spans), _cells(statistic, spans))
+    return defined(draws, "The statistic")
 
 
 def summarized(statistic: Statistic, draws: Array) -> dict[str, NullLaw]:
@@ -82,15 +98,7 @@ def rounds_of(
     panels = [statistic.as_panels(sampler(rng, reps))]
     if statistic.bootstraps_twice:
         panels.append(statistic.redraw(panels[0], spans, rng))
-    return np.stack([statistic.stack(statistic.evaluate(each, spans)) for each in panels], axis=1)
-
-
-def bootstrap_draws(
-    statistic: Statistic, y: Array, spans: Spans, replications: Replications
-) -> Array:
-    """The statistics (reps, K) of the bootstrap for the observed panel."""
-    task = partial(rounds_of, statistic, spans, statistic.sampler(y, spans))
-    return corrected(replications.run(task, _cells(statistic, spans)))
+    return np.stack([_values(statistic, spans, each) for each in panels], axis=1)
 
 
 def corrected(rounds: Array) -> Array:
@@ -105,19 +113,47 @@ def corrected(rounds: Array) -> Array:
 
 
 def bootstrap(
-    statistic: Statistic, y: Array, spans: Spans, replications: Replications
-) -> dict[str, NullLaw]:
-    """The null of the statistic's own bootstrap."""
-    draws = bootstrap_draws(statistic, y, spans, replications)
-    return dict(zip(statistic.tails, map(Draws, draws.T), strict=True))
+    statistic: Statistic,
+    y: Array,
+    spans: Spans,
+    replications: Replications,
+    observed: Array | None = None,
+) -> tuple[Array, int]:
+    """The statistics (reps, K) of the bootstrap where they are defined, and the draws made.
+
+    Given the `observed` statistics, a large panel's draws stop once every verdict is settled.
+    """
+    task, cells = (
+        partial(rounds_of, statistic, spans, statistic.sampler(y, spans)),
+        _cells(statistic, spans),
+    )
+    stops = [replications.reps]
+    if observed is not None and cells > WORKSPACE * _SMALL:
+        stops = [each for each in _STOPS if each < replications.reps] + stops
+    parts = []
+    for part, count in enumerate(np.diff(stops, prepend=0).tolist()):
+        parts.append(
+            replace(replications, reps=count, entropy=replications.entropy + part).run(task, cells)
+        )
+        draws = corrected(defined(np.concatenate(parts), "The statistic"))
+        if observed is not None and _settled(statistic, draws, observed):
+            break
+    return draws, sum(map(len, parts))
 
 
-def subsample(statistic: Statistic, y: Array, block: Spans) -> dict[str, NullLaw]:
-    """The statistics of every block of consecutive periods in the balanced panel `y` (N, T).
+def _settled(statistic: Statistic, draws: Array, observed: Array) -> bool:
+    """Whether each p-value is three Monte Carlo errors away from 5%."""
+    pairs = zip(statistic.tails.values(), draws.T, observed, strict=True)
+    pvalues = np.array([Draws(own).pvalue(value, tail) for tail, own, value in pairs])
+    return bool((np.abs(pvalues - 0.05) > 3 * np.sqrt(0.05 * 0.95 / len(draws))).all())
+
+
+def subsample(statistic: Statistic, y: Array, block: Spans) -> tuple[Array, int]:
+    """The same for every block of consecutive periods in the balanced panel `y` (N, T).
 
     Each block is measured from its own first value, as a random walk from zero would be.
     """
     blocks = np.moveaxis(sliding_window_view(y, block.periods, axis=-1), -2, 0)
     pieces = np.array_split(blocks, min(1 + blocks.size // 250_000, len(blocks)))
-    draws = [statistic.stack(statistic.evaluate(each - each[..., :1], block)) for each in pieces]
-    return dict(zip(statistic.tails, map(Draws, np.concatenate(draws).T), strict=True))
+    draws = np.concatenate([_values(statistic, block, each - each[..., :1]) for each in pieces])
+    return defined(draws, "The statistic of a block"), len(draws)

@@ -11,12 +11,12 @@ from panelmue.data.selection import Balance, Gaps
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.lag_choice import Criterion, Information
 from panelmue.numerics.replications import (
-    BOOTSTRAP_REPS,
     RandomSource,
     Replications,
-    Workers,
+    default_draws,
     entropy_of,
 )
+from panelmue.numerics.workers import Workers
 
 Inference = Literal["asymptotic", "simulated", "bootstrap", "subsample"]
 
@@ -34,7 +34,7 @@ class Resampling(TypedDict, total=False):
     reps: int | None
     rng: RandomSource
     n_jobs: int
-    progress: bool
+    progress: bool | None
 
 
 class Shared(Resampling, total=False):
@@ -59,7 +59,7 @@ class Drawing:
     reps: int | None = None
     rng: RandomSource = None
     n_jobs: Workers = 1
-    progress: bool = False
+    progress: bool | None = None
 
     @classmethod
     def among(cls, options: Mapping[str, Any]) -> "Drawing":
@@ -98,10 +98,12 @@ class Options(Drawing, _Reading):
             raise ValueError("block_length needs inference='subsample'.")
 
 
-def bootstrap_replications(inference: str, options: Mapping[str, Any]) -> Replications | None:
-    """A fit's draws; None for any other inference, which takes none of their keywords."""
+def bootstrap_replications(
+    inference: str, options: Mapping[str, Any], cells: int = 1
+) -> Replications | None:
+    """The draws for a panel of `cells` values; None for other inference, which takes none."""
     if inference == "bootstrap":
-        return Drawing.among(options).replications(BOOTSTRAP_REPS)
+        return Drawing.among(options).replications(default_draws(cells))
     if extra := [name for name in DRAWING if name in options]:
         raise ValueError(f"{extra[0]} needs inference='bootstrap'.")
     return None

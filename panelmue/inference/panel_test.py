@@ -18,7 +18,7 @@ from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures
-from panelmue.inference.unit_root import Nonparametric, Stationarity
+from panelmue.inference.unit_root import Stationarity, UnitRoot
 from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.cointegrating import residuals
@@ -76,7 +76,7 @@ class _Own(Hypothesis):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _OwnUnitRoot(_Own, Nonparametric):
+class _OwnUnitRoot(_Own, UnitRoot):
     pass
 
 

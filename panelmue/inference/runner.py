@@ -1,5 +1,6 @@
 """Running a statistic: its null distribution, and the result that users see."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
 
@@ -7,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from panelmue.data.panel import Panel
-from panelmue.distributions.laws import NullLaw
+from panelmue.distributions.laws import Draws, NullLaw
 from panelmue.exceptions import PanelDataError
 from panelmue.inference import nulls
 from panelmue.inference.hypothesis import Hypothesis
 from panelmue.inference.options import Inference
 from panelmue.inference.preparation import Prepared, Request, prepare
 from panelmue.inference.statistic import Figures
-from panelmue.numerics.replications import BOOTSTRAP_REPS
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult, outcome, selection_reported
 from panelmue.report.text import TREND_NAMES, span_of
@@ -44,7 +44,9 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
     limits = {key: statistic.asymptotic(key, spans) for key in statistic.tails}
     if inference == "asymptotic" and None in limits.values():
         raise ValueError(f"{statistic.name} has no limiting law; use inference='bootstrap'.")
-    laws, facts = (limits, {}) if inference == "asymptotic" else _null_laws(prepared, inference)
+    laws, reps, facts = (
+        (limits, 0, {}) if inference == "asymptotic" else _null_laws(prepared, inference)
+    )
     settings, tests = describe(prepared) | facts, {}
     for key, tail in statistic.tails.items():
         null, alternative = statistic.hypotheses(key)
@@ -59,6 +61,7 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
             n_entities=len(spans),
             nobs=int(spans.length.sum()),
             inference=inference,
+            reps=reps or None,
             details=_details(prepared, key),
             individual=individual_table(prepared, key),
             settings=settings,
@@ -117,16 +120,26 @@ def _details(prepared: Prepared, key: str) -> dict[str, Any]:
 
 def _null_laws(
     prepared: Prepared, inference: Inference
-) -> tuple[dict[str, NullLaw], dict[str, object]]:
+) -> tuple[Mapping[str, NullLaw], int, dict[str, object]]:
+    """The laws, the number of draws behind them, and the summary's lines."""
     statistic, spans, options = prepared.statistic, prepared.spans, prepared.request.options
+    facts: dict[str, object]
     if inference == "simulated":
-        return statistic.simulate(spans, options.replications(statistic.default_reps(spans))), {}
+        replications = options.replications(statistic.default_reps(spans))
+        reps = replications.reps
+        return statistic.simulate(spans, replications), reps, {"Simulated draws": reps}
     if inference == "bootstrap":
-        replications = options.replications(BOOTSTRAP_REPS)
-        laws = nulls.bootstrap(statistic, prepared.y, spans, replications)
-        return laws, {"Bootstrap draws": replications.reps}
-    block = _block(prepared)
-    return nulls.subsample(statistic, prepared.y[0], block), {"Block length": block.periods}
+        replications = options.replications(statistic.bootstrap_reps(spans))
+        observed = statistic.stack(prepared.figures)[0] if options.reps is None else None
+        draws, made = nulls.bootstrap(statistic, prepared.y, spans, replications, observed)
+        facts = {"Bootstrap draws": made}
+    else:
+        draws, made = nulls.subsample(statistic, prepared.y[0], block := _block(prepared))
+        facts = {"Block length": block.periods}
+    if made > len(draws):
+        facts["Undefined draws"] = made - len(draws)
+    laws = dict(zip(statistic.tails, map(Draws, draws.T), strict=True))
+    return laws, len(draws) * (inference == "bootstrap"), facts
 
 
 def _block(prepared: Prepared) -> Spans:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from panelmue.numerics.spans import Spans
 
 #: Draws the shocks (reps, V, N, T) of this many panels.
 Shocks = Callable[[np.random.Generator, int], Array]
-Scheme = Literal["periods", "entities", "period signs", "entity signs"]
+Scheme = Literal["periods", "entities", "period signs", "entity signs", "local"]
+#: How far from its own period the scheme "local" draws each one.
+_REACH = 5
 
 
 @dataclass(frozen=True)
@@ -22,17 +24,19 @@ class Residuals:
     Attributes
     ----------
     scheme : str
-        "periods" draws whole periods with replacement, which keeps the dependence between
-        entities. An unbalanced panel's periods cannot be moved, so they get "period signs": each
-        stays in place, with one random sign for all its entities. "entities" draws each entity's
-        residuals on their own, and "entity signs" gives each entity's whole series one sign.
+        "period signs" leaves each period in place with one random sign for all its entities and
+        variables. That keeps dependence, heavy tails, the path of volatility and missing cells.
+        "local" first replaces each period by one nearby, in the entities that have it. "periods"
+        draws whole periods with replacement, and needs a balanced panel or else gives signs.
+        "entities" draws each entity's residuals on their own, and "entity signs" gives each
+        entity's whole series one sign.
     lead : int
         Further periods to draw first, where periods can be moved.
     """
 
     values: Array
     spans: Spans
-    scheme: Scheme = "periods"
+    scheme: Scheme = "period signs"
     lead: int = 0
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
@@ -42,12 +46,25 @@ class Residuals:
             return np.take_along_axis(values, picks[:, None], axis=-1)
         if self.scheme == "entity signs":
             return values * signs(rng, reps, 1, len(spans), 1)
-        if self.scheme == "period signs" or not spans.balanced:
+        if self.scheme == "local":
+            values = self._nearby(rng, reps)
+        if self.scheme != "periods" or not spans.balanced:
             return values * spans.pack(signs(rng, reps, 1, 1, spans.periods))
         picks = rng.integers(spans.periods, size=(reps, periods))
         if len(values) == 1:
             return np.moveaxis(values[0][..., picks], -2, 0)
         return np.take_along_axis(values, picks[:, None, None], axis=-1)
+
+    def _nearby(self, rng: np.random.Generator, reps: int) -> Array:
+        spans, time = self.spans, np.arange(self.spans.periods)
+        low, high = np.maximum(time - _REACH, 0), np.minimum(time + _REACH + 1, len(time))
+        picks: Any = rng.integers(low, high, (reps, 1, 1, len(time)))
+        picks = spans.pack(picks) - spans.start[:, None]
+        own = np.arange(self.values.shape[-1])
+        picks = np.where(
+            (picks >= 0) & (picks < spans.length[:, None]) & spans.own_rows, picks, own
+        )
+        return np.take_along_axis(self.values, picks, axis=-1)
 
 
 @dataclass(frozen=True)

@@ -1,38 +1,39 @@
-"""Sieves: samplers from an autoregression fitted to each entity's stationary series."""
+"""The sieve: a sampler from an autoregression in each entity's stationary series.
 
-from dataclasses import replace
+A panel statistic adds up its entities' errors, so a small bias in their coefficients, or noise that
+passes for differences between them, moves it by the root of N. Choosing each entity's order would
+bias them towards zero. They all get a generous one, and a pilot run then measures the bias and the
+noise, which are taken out.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals, Scheme
 from panelmue.numerics import vector
-from panelmue.numerics.arrays import Array, Integers, Trend, diagonal, gram
-from panelmue.numerics.lag_choice import Criterion, default_max_lags
+from panelmue.numerics.adf import polynomial
+from panelmue.numerics.arrays import (
+    N_TERMS,
+    Array,
+    Integers,
+    Trend,
+    diagonal,
+    gram,
+    ratio,
+    sum_squares,
+)
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.lag_regression import LagRegression
-from panelmue.numerics.replications import WORKSPACE, Task, chunks
+from panelmue.numerics.replications import WORKSPACE, chunks
 from panelmue.numerics.spans import Spans
 
-BURN_IN = 20
 #: The roots of a sieve are held within this, so that its draws are stationary.
 LARGEST_ROOT = 0.98
-_PILOT = 25
-
-
-def scalar_sieve(
-    series: Array, spans: Spans, criterion: Criterion | None, integrate: bool, scheme: Scheme
-) -> Sampler:
-    """From packed series (N, T), free of deterministic terms; with `integrate`, from changes."""
-    inner = spans.shortened(int(integrate))
-    regression = LagRegression([series], [], [], [series], inner.length, inner.lags)
-    coefficients, resid = regression.solve(regression.choose(criterion))
-    lead = BURN_IN * bool(coefficients.any())
-    return Sampler(
-        coefficients=vector.shrink_roots(coefficients, LARGEST_ROOT),
-        shocks=Residuals(inner.centred(resid[:, 0])[None, None], inner, scheme, lead),
-        spans=spans,
-        integrated=int(integrate),
-    )
+#: The pilot draws this many values, but from 3 to 20 panels.
+_PILOT_CELLS = 200_000
 
 
 def drift_share(squared_ratios: Array, periods: int) -> Array:
@@ -46,58 +47,118 @@ def drift_share(squared_ratios: Array, periods: int) -> Array:
     return np.sqrt(1 - 1 / np.where(mean > np.log(periods), mean, 1))
 
 
-def _autoregression(
-    z: Array, spans: Spans, integrated: int, lags: Integers
-) -> tuple[LagRegression, Array]:
-    """The VAR in the centred changes of the first variables and levels of the rest; their means."""
-    z, inner = np.moveaxis(z, -3, 0), spans.shortened()
-    w = np.concatenate([spans.changes(z[:integrated]), z[integrated:, ..., 1:]])
-    series = list(inner.centred(w))
-    return LagRegression(series, [], [], series, inner.length, lags), w.sum(axis=-1) / inner.length
+@dataclass(frozen=True)
+class _Series:
+    """How packed variables (..., V, N, T), of which the first are integrated, are fitted."""
+
+    spans: Spans
+    trend: Trend
+    integrated: int
+
+    @property
+    def inner(self) -> Spans:
+        """Where the stationary series lie."""
+        return self.spans.shortened(int(self.integrated > 0))
+
+    def stationary(self, z: Array) -> Array:
+        """The changes of the integrated variables and the levels of the rest, not yet centred."""
+        if not self.integrated:
+            return z
+        changes = self.spans.changes(z[..., : self.integrated, :, :])
+        return np.concatenate([changes, z[..., self.integrated :, :, 1:]], axis=-3)
+
+    def coefficients(self, z: Array) -> Array:
+        """Those (..., N, V, pV) on the lags.
+
+        If a unit root in every variable is under test, their levels enter too: otherwise stationary
+        series would pass for walks with short-run dynamics, and the test would lose its power.
+        """
+        inner, series = self.inner, list(np.moveaxis(self.inner.centred(self.stationary(z)), -3, 0))
+        fixed, levels = [], []
+        if self.integrated == len(series):
+            fixed = polynomial(max(N_TERMS[self.trend], 1), series[0].shape[-1])
+            levels = list(np.moveaxis(self.spans.centred(z)[..., :-1], -3, 0))
+        regression = LagRegression(series, fixed, levels, series, inner.length, inner.lags)
+        return regression.lag_coefficients(regression.choose(None))
+
+    def sampler(self, z: Array, coefficients: Array, scheme: Scheme) -> Sampler:
+        """With the residuals that these coefficients leave, and the data's start and drifts."""
+        inner, w, size = self.inner, self.stationary(z), len(z)
+        resid = centred = inner.centred(w)
+        for lag, matrix in enumerate(np.moveaxis(vector.lag_matrices(coefficients), -3, 0), 1):
+            past = np.zeros_like(centred)
+            past[..., lag:] = centred[..., :-lag]
+            resid = resid - np.einsum("nab,bnt->ant", matrix, past)
+        resid = inner.centred(resid * inner.own_rows)
+
+        drift = w.sum(axis=-1) / inner.length
+        if size > 1 and self.trend != "ct":
+            gain = np.linalg.inv(np.eye(size) - vector.lag_matrices(coefficients).sum(axis=-3))
+            variance = diagonal(gram(gain @ resid.swapaxes(0, 1))) / inner.length[:, None] ** 2
+            drift *= drift_share(drift.T**2 / variance, self.spans.periods)[:, None]
+        elif self.trend != "ct":
+            drift[:] = 0
+        path = z[..., :1] + drift[..., None] * np.arange(z.shape[-1])
+        path[self.integrated :] = 0
+        return Sampler(
+            coefficients=coefficients,
+            shocks=Residuals(resid[None], inner, scheme),
+            spans=self.spans,
+            integrated=self.integrated,
+            offset=path,
+        )
 
 
-def vector_sieve(
+def sieve(
     z: Array,
     spans: Spans,
     trend: Trend,
     integrated: int,
-    criterion: Criterion = "bic",
-    fewest: int = 0,
+    *,
+    order: Integers | None = None,
+    largest: float = LARGEST_ROOT,
+    scheme: Scheme = "period signs",
+    observe: Callable[[Array], Array] | None = None,
 ) -> Sampler:
-    """From packed variables (V, N, T), of which the first are `integrated` and keep their drifts.
+    """Fit packed variables (V, N, T), of which the first are `integrated`.
 
-    The order is at least `fewest` where there is room, and goes in the sampler's spans.
+    The others are free of deterministic terms. `observe` turns drawn panels into packed variables
+    that were estimated as these were; `largest` limits the roots.
     """
-    room = (spans.length - 1) // (2 * len(z) + 2)
-    inner = replace(spans.shortened(), lags=np.minimum(default_max_lags(spans.length), room))
-    regression, drift = _autoregression(z, spans, integrated, inner.lags)
-    lags = np.maximum(regression.choose(criterion), np.minimum(fewest, inner.lags))
-    coefficients, resid = regression.solve(lags)
-    coefficients = vector.shrink_roots(coefficients[..., : len(z) * lags.max()], LARGEST_ROOT)
+    size = len(z)
+    order = default_max_lags(spans.length) if order is None else order
+    room = np.maximum(spans.length - 4 - size * (integrated == size), 0) // (2 * size + 1)
+    series = _Series(replace(spans, lags=np.minimum(order, room)), trend, integrated)
+    if not (depth := int(series.spans.lags.max())):
+        return series.sampler(z, np.zeros((len(spans), size, 0)), scheme)
 
-    gain = np.linalg.inv(np.eye(len(z)) - vector.lag_matrices(coefficients).sum(axis=-3))
-    variance = diagonal(gram(gain @ resid)) / inner.length[:, None] ** 2
-    share = np.where(trend == "ct", 1, drift_share(drift.T**2 / variance, spans.periods))
-    path = z[..., :1] + (share[:, None] * drift)[..., None] * np.arange(z.shape[-1])
-    path[integrated:] = 0
-    return Sampler(
-        coefficients=coefficients,
-        shocks=Residuals(inner.centred(resid.swapaxes(0, 1))[None], inner, lead=BURN_IN),
-        spans=replace(spans, lags=lags),
-        integrated=integrated,
-        offset=path,
-    )
+    # In units of each series' own spread, entities can be compared.
+    scale = np.sqrt(sum_squares(series.inner.centred(series.stationary(z)))).T
+    scale = np.where(scale > 0, scale, 1)
+    units = np.tile(scale[:, :, None] / scale[:, None, :], depth)
+    has = np.arange(depth).repeat(size) < series.spans.lags[:, None, None]
+    weights = has * spans.length[:, None, None]
 
+    def mean(values: Array) -> Array:
+        return (values * weights).sum(axis=-3, keepdims=True) / weights.sum(axis=0)
 
-def less_bias(sieve: Sampler, pilot: Task) -> Sampler:
-    """Take off the mean error of the same VARs, refitted to a pilot run (Kilian 1998).
+    def dispersion(values: Array) -> Array:
+        return mean((values - mean(values)) ** 2)
 
-    `pilot` draws packed panels from this sieve, and estimates their stationary variables as the
-    data's were. Fitted deviations die out faster than true ones.
-    """
-    rng, spans, mean = np.random.default_rng(0), sieve.spans, np.zeros_like(sieve.coefficients)
-    for count in chunks(_PILOT, WORKSPACE * mean.shape[1] * len(spans) * (spans.length.max() - 1)):
-        regression = _autoregression(pilot(rng, count), spans, sieve.integrated, spans.lags)[0]
-        mean += regression.solve(regression.choose(None))[0].sum(axis=0) / _PILOT
-    corrected = vector.shrink_roots(2 * sieve.coefficients - mean, LARGEST_ROOT)
-    return replace(sieve, coefficients=corrected)
+    def stable(values: Array) -> Array:
+        return vector.shrink_roots(values * units, largest)
+
+    own = series.coefficients(z) / units
+    first = stable(mean(own) + has * (own - mean(own)) / 2)
+    trial, observe = series.sampler(z, first, scheme), observe or spans.pack
+    rng, count = np.random.default_rng(0), int(np.clip(_PILOT_CELLS // z.size, 3, 20))
+    drawn = (observe(trial(rng, each)) for each in chunks(count, WORKSPACE * z.size))
+    errors = (np.concatenate([series.coefficients(each) for each in drawn]) - first) / units
+
+    # Bias and noise both fall as one over an entity's length.
+    shortness = mean(spans.length[:, None, None] ** -1.0) ** -1 / spans.length[:, None, None]
+    own = own - mean(errors.mean(axis=0)) * shortness
+    noise = dispersion(errors).mean(axis=0)
+    real = np.maximum(dispersion(own) - noise, 0)
+    share = has * np.sqrt(ratio(real, real + noise * shortness))
+    return series.sampler(z, stable(mean(own) + share * (own - mean(own))), scheme)

@@ -1,16 +1,16 @@
 """The nulls of a unit root and of stationarity, and how panels are drawn under each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from panelmue.inference.hypothesis import Hypothesis
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Scheme
-from panelmue.inference.sieve import scalar_sieve
-from panelmue.numerics.adf import detrended, null_changes
-from panelmue.numerics.arrays import Array, Integers, cumulate
-from panelmue.numerics.lag_choice import Criterion, default_max_lags
+from panelmue.inference.sieve import sieve
+from panelmue.numerics.adf import detrended
+from panelmue.numerics.arrays import Array, Integers, Trend, cumulate, ratio
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.spans import Spans
 
 ALL_STATIONARY = "all entities are stationary, with one root"
@@ -26,20 +26,13 @@ class UnitRoot(Hypothesis):
     alternative = SOME_STATIONARY
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        return self._sieve(y, spans, "periods")
+        order = np.maximum(default_max_lags(spans.length), spans.lags)
+        return self._sieve(y, spans, order, "period signs")
 
-    def _sieve(self, y: Array, spans: Spans, scheme: Scheme) -> Sampler:
-        """The changes' autoregression, of the test's own order or of the order that BIC chooses."""
-        spans = replace(spans, lags=self._sieve_lags(spans))
-        change = null_changes(spans.pack(y[0]), spans, self.trend)
-        return scalar_sieve(change, spans, self._sieve_criterion, True, scheme)
-
-    def _sieve_lags(self, spans: Spans) -> Integers:
-        return spans.lags
-
-    @property
-    def _sieve_criterion(self) -> Criterion | None:
-        return self.criterion and "bic"
+    def _sieve(self, y: Array, spans: Spans, order: Integers, scheme: Scheme) -> Sampler:
+        z = spans.pack(y)
+        z = without_breaks(z, spans, self.trend) if spans.breaks.any() else z
+        return sieve(z, spans, self.trend, 1, order=order, scheme=scheme)
 
     def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
         shocks = rng.standard_normal((reps, len(spans), int(spans.length.max()) - 1))
@@ -47,29 +40,37 @@ class UnitRoot(Hypothesis):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Nonparametric(UnitRoot):
-    """A statistic with no lags of its own, whose bootstrap must choose some."""
-
-    def _sieve_lags(self, spans: Spans) -> Integers:
-        return np.minimum(default_max_lags(spans.length), (spans.length - 3) // 3)
-
-    @property
-    def _sieve_criterion(self) -> Criterion | None:
-        return "bic"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stationarity(Nonparametric):
+class Stationarity(UnitRoot):
     """A statistic whose null is that every series is stationary."""
 
     null = "every entity is stationary"
     alternative = "some entities have a unit root"
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        levels = detrended(spans.pack(y[0]), spans, self.trend)
-        return scalar_sieve(
-            levels, replace(spans, lags=self._sieve_lags(spans)), "bic", False, "periods"
-        )
+        def observe(z: Array) -> Array:
+            return detrended(spans.pack(z), spans, self.trend)
+
+        largest = largest_root(spans)
+        return sieve(observe(y), spans, self.trend, 0, largest=largest, observe=observe)
 
     def _innovations(self, rng: np.random.Generator, reps: int, spans: Spans) -> Array:
         return rng.standard_normal((reps, len(spans), spans.periods)) * spans.rows
+
+
+def largest_root(spans: Spans) -> float:
+    """The most persistence that a stationary null allows (Sul, Phillips and Choi 2005).
+
+    With no limit, a random walk would be fitted as stationary, and could not be rejected.
+    """
+    return float(1 - np.median(spans.length) ** -0.5)
+
+
+def without_breaks(z: Array, spans: Spans, trend: Trend) -> Array:
+    """Packed series less the jump at each break and, with trends, each regime's drift."""
+    change, time = spans.changes(z), np.arange(1, z.shape[-1])
+    regime = ((time >= spans.breaks.T[..., None]) & (spans.breaks.T[..., None] > 0)).sum(axis=0)
+    usable = (time != spans.breaks.T[..., None]).all(axis=0) & spans.own_rows[:, 1:]
+    for each in range(regime.max() + 1 if trend == "ct" else 0):
+        rows = usable & (regime == each)
+        change = change - rows * ratio(np.vecdot(change, rows), rows.sum(axis=-1))[..., None]
+    return cumulate(change * usable) * spans.own_rows

@@ -152,6 +152,10 @@ class LagRegression:
         z = self._z * (rows & (self._order <= lags[..., None])[..., None])
         return z[..., self._partial_order, :]
 
+    def lag_coefficients(self, lags: Integers) -> Array:
+        """Coefficients (..., q, m) of the q outcomes on the lags."""
+        return back_solve(cholesky(self.moments(lags)), self._size)[..., self._first_lag :]
+
     def solve(self, lags: Integers) -> tuple[Array, Array]:
         """Coefficients (..., q, m) on the lags, and residuals (..., q, T), of the q outcomes.
 

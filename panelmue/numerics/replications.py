@@ -1,30 +1,34 @@
 """Running replications in chunks, with the same result for any number of workers."""
 
-import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated
 
 import numpy as np
 
-from panelmue._options import Positive, Whole, check_fields, import_extra
+from panelmue._options import Whole, check_fields
+from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import Array
+from panelmue.numerics.workers import Workers, distribute
 
 #: A seed or generator. None stands for a fixed seed, so that a notebook repeats itself.
 RandomSource = int | np.random.SeedSequence | np.random.Generator | None
 #: Draws this many replications from the generator, and returns them on the first axis.
 Task = Callable[[np.random.Generator, int], Array]
 
-Workers = Positive | Literal[-1]
-R = TypeVar("R")
 
 CHUNK_CELLS = 250_000
 #: Arrays as large as the panel that a statistic typically holds at once.
 WORKSPACE = 4
 
 BOOTSTRAP_REPS = 999
+# Values that a default bootstrap draws in all, unless that would make it fewer than 99 panels.
+_BUDGET = 20_000_000
+#: The share of the draws that may be undefined before their law is refused.
+_MOST_UNDEFINED = 0.1
 # Past this many entities of one kind, their sum is normal enough to be rescaled.
 _MAX_SUMMED = 100
 
@@ -45,25 +49,37 @@ def deal(pool: Array, count: int, reps: int, rng: np.random.Generator) -> Array:
     return totals
 
 
-def distribute(
-    task: Callable[..., R], jobs: Sequence[tuple[Any, ...]], n_jobs: int, progress: bool
-) -> Iterable[R]:
-    """The task's result for each job's arguments, in order, from joblib's current backend."""
-    results: Iterable[R]
-    if n_jobs == 1:
-        results = (task(*job) for job in jobs)
-    else:
-        joblib = import_extra("joblib", "parallel")
-        pool = joblib.Parallel(n_jobs=n_jobs, return_as="generator")
-        # Dask's backend hashes the function, and waits for ever if it cannot; a partial can.
-        results = pool(joblib.delayed(partial(task))(*job) for job in jobs)
-    if progress:
-        with warnings.catch_warnings():
-            # A notebook without widgets gets the text bar, which needs no warning.
-            warnings.filterwarnings("ignore", "IProgress not found")
-            bar = import_extra("tqdm.auto", "parallel").tqdm
-        results = bar(results, total=len(jobs), unit="chunk")
-    return results
+def default_draws(cells: int) -> int:
+    """A bootstrap's draws for panels of this many values: 999, or down to 99 for large ones."""
+    return 100 * int(np.clip(_BUDGET // cells // 100, 1, 10)) - 1
+
+
+def defined(draws: Array, name: str) -> Array:
+    """The draws that are finite throughout; too many that are not are refused."""
+    finite = np.isfinite(draws).reshape(len(draws), -1).all(axis=1)
+    if (lost := int((~finite).sum())) > _MOST_UNDEFINED * len(draws):
+        raise PanelDataError(
+            f"{name} is not defined in {lost} of its {len(draws)} draws, so they cannot be "
+            "trusted. Series that are constant or collinear over a stretch of periods cause this."
+        )
+    return draws[finite] if lost else draws
+
+
+def singly_on_failure(function: Callable[[Array], Array], panels: Array) -> Array:
+    """A function of a batch of panels, with NaN for each panel on which it breaks down."""
+    with np.errstate(all="ignore"):
+        with suppress(np.linalg.LinAlgError):
+            return function(panels)
+        found = {}
+        for at in range(len(panels)):
+            with suppress(np.linalg.LinAlgError):
+                found[at] = function(panels[at : at + 1])
+    if not found:
+        raise PanelDataError(
+            "The statistic is not defined on the resampled panels: they are singular."
+        )
+    absent = np.full_like(next(iter(found.values())), np.nan)
+    return np.concatenate([found.get(at, absent) for at in range(len(panels))])
 
 
 def chunks(reps: int, cells: int) -> list[int]:
@@ -83,7 +99,7 @@ class Replications:
     reps: Annotated[int, Whole(99)]
     entropy: int
     n_jobs: Workers = field(default=1, compare=False)
-    progress: bool = field(default=False, compare=False)
+    progress: bool | None = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -98,4 +114,4 @@ class Replications:
             list(enumerate(chunks(self.reps, cells))),
             partial(_seeded, task, self.entropy),
         )
-        return np.concatenate(list(distribute(seeded, jobs, self.n_jobs, self.progress)))
+        return np.concatenate(distribute(seeded, jobs, self.n_jobs, self.progress))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from panelmue._options import public
 from panelmue.data.selection import Selection, describe_dropped
-from panelmue.distributions.laws import NullLaw, Tail
+from panelmue.distributions.laws import Draws, NullLaw, Tail
 from panelmue.report.printing import Printable, summarize
 from panelmue.report.text import Block, facts_block, number
 
@@ -86,6 +86,7 @@ class PanelTestResult(Printable):
     n_entities: int
     nobs: int
     inference: str = "asymptotic"
+    reps: int | None = None
     details: dict[str, Any] = field(default_factory=dict)
     individual: pd.DataFrame | None = None
     dropped_entities: dict[Hashable, str] = field(default_factory=dict)
@@ -102,6 +103,14 @@ class PanelTestResult(Printable):
             It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
         """
         return PanelTestFamily(self.name, {"": self}).summary()
+
+    @property
+    def pvalue_error(self) -> float | None:
+        """The Monte Carlo standard error of `pvalue`, if it comes from random draws."""
+        if not self.reps:
+            return None
+        share = min(max(self.pvalue, 1 / (self.reps + 1)), 1 - 1 / (self.reps + 1))
+        return (share * (1 - share) / self.reps) ** 0.5
 
     def _facts(self) -> list[tuple[str, object]]:
         return [("Entities", self.n_entities), ("Observations", self.nobs), *self.settings.items()]
@@ -182,7 +191,7 @@ class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
             (
                 str(key),
                 number(test.statistic),
-                f"{test.pvalue:.4f}",
+                f"{test.pvalue:.4f}" + _in_parentheses(test.pvalue_error),
                 test.inference,
                 "" if test.pvalue_asymptotic is None else f"{test.pvalue_asymptotic:.4f}",
                 number(test.critical_values["5%"], 3),
@@ -203,7 +212,13 @@ class PanelTestFamily(Printable, Mapping[Any, PanelTestResult]):
             for text, keys in hypotheses.items()
         ]
         notes += [note for test in self.values() for note in test._notes()]
+        if any(test.reps for test in self.values()):
+            notes.append("Monte Carlo errors in parentheses.")
         return list(dict.fromkeys([*self.notes, *notes]))
+
+
+def _in_parentheses(error: float | None) -> str:
+    return "" if error is None else f" ({error:.3f})"
 
 
 def dropped_note(dropped: dict[Hashable, str]) -> list[str]:
@@ -218,6 +233,7 @@ def outcome(
     value: float, tail: Tail, law: NullLaw, limit: NullLaw | None, **fields: Any
 ) -> PanelTestResult:
     """The result of setting a statistic against its null law, and against the paper's limit."""
+    fields.setdefault("reps", len(law.values) if isinstance(law, Draws) else None)
     return PanelTestResult(
         statistic=value,
         pvalue=float(law.pvalue(value, tail)),

@@ -7,6 +7,7 @@ from panelmue.simulation.papers import (
     phillips_sul_2003,
     phillips_sul_2007,
 )
+from panelmue.simulation.placebo import Placebo, placebo
 from panelmue.simulation.process import Process
 from panelmue.simulation.processes import AutoregressivePanel, CointegratedPanel, FactorRegression
 from panelmue.simulation.results import MonteCarloResults
@@ -18,10 +19,12 @@ __all__ = [
     "CointegratedPanel",
     "FactorRegression",
     "MonteCarloResults",
+    "Placebo",
     "Process",
     "coakley_fuertes_smith_2004",
     "kuo_lee_2000",
     "monte_carlo",
     "phillips_sul_2003",
     "phillips_sul_2007",
+    "placebo",
 ]

@@ -43,11 +43,12 @@ class Panels:
     truth: Mapping[str, Array] = field(default_factory=dict)
 
     def frame(self, position: int) -> pd.DataFrame:
-        """One of the panels, with an (entity, time) index."""
+        """One of the panels, with an (entity, time) index; a cell with no values is no row."""
         shape = next(iter(self.variables.values())).shape[1:]
         levels, codes = [pd.RangeIndex(size) for size in shape], np.indices(shape).reshape(2, -1)
         index = pd.MultiIndex(levels, codes, names=["entity", "time"], verify_integrity=False)
-        return pd.DataFrame({k: v[position].ravel() for k, v in self.variables.items()}, index)
+        frame = pd.DataFrame({k: v[position].ravel() for k, v in self.variables.items()}, index)
+        return frame.dropna(how="all") if np.isnan(frame.to_numpy()).any() else frame
 
 
 @public

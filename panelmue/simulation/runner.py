@@ -12,13 +12,8 @@ import pandas as pd
 
 from panelmue._options import Share, Whole, first_few, public
 from panelmue.exceptions import warn
-from panelmue.numerics.replications import (
-    CHUNK_CELLS,
-    RandomSource,
-    Workers,
-    distribute,
-    entropy_of,
-)
+from panelmue.numerics.replications import CHUNK_CELLS, RandomSource, entropy_of
+from panelmue.numerics.workers import Workers, distribute
 from panelmue.simulation.estimators import ESTIMATE, TEST, Batched, Call, Readings, as_call, read
 from panelmue.simulation.process import Panels, Process, Streams
 from panelmue.simulation.results import HYPOTHESES, MonteCarloResults
@@ -163,7 +158,7 @@ def monte_carlo(
     alpha: Share = 0.05,
     rng: RandomSource = None,
     n_jobs: Workers = 1,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> MonteCarloResults:
     """Apply estimators and tests to many simulated panels, the same ones for each.
 
@@ -237,7 +232,7 @@ def monte_carlo(
         size = int(np.clip(CHUNK_CELLS // (3 * cells), 1, size))
     spans = [range(start, min(start + size, reps)) for start in range(0, reps, size)]
     jobs = [(hypothesis, span) for hypothesis in range(len(dgps)) for span in spans]
-    return _collected(study, reps, list(distribute(study, jobs, n_jobs, progress)))
+    return _collected(study, reps, distribute(study, jobs, n_jobs, progress))
 
 
 def _collected(study: _Study, reps: int, logs: list[_Log]) -> MonteCarloResults:

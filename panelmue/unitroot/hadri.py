@@ -70,8 +70,6 @@ class Hadri(Stationarity, Separable):
 class BootstrappedHadri(Hadri):
     """The default with trends, where prewhitening leaves no power below about 100 periods."""
 
-    inference = "bootstrap"
-
 
 @public_with(Options)
 def hadri(

@@ -26,7 +26,6 @@ class HarrisLeybourneMcCabe(Stationarity):
     long_run: LongRun
     k: int | None
     name = "Harris-Leybourne-McCabe test"
-    inference = "bootstrap"
     needs_balance = True
     tails = {"value": "right"}
 

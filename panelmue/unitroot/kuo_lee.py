@@ -12,13 +12,13 @@ from panelmue.inference.runner import run
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.statistic import Figures, Separable
 from panelmue.inference.unit_root import UnitRoot
-from panelmue.numerics.adf import detrended
+from panelmue.numerics.adf import detrended, null_regression
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
 
-Resample = Literal["entities", "periods"]
+Resample = Literal["signs", "entities", "periods"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,6 @@ class KuoLee(UnitRoot, Separable):
     long_run: LongRun
     resample: Resample
     name = "Kuo-Lee test"
-    inference = "bootstrap"
     averaged = ("top", "sxx", "long_run", "weighted", "length")
 
     def by_entity(self, y: Array, spans: Spans) -> Figures:
@@ -53,7 +52,12 @@ class KuoLee(UnitRoot, Separable):
         return {"value": value, "rho": 1 + gap}
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        return self._sieve(y, spans, self.resample)
+        regression = null_regression(spans.pack(y), spans, self.trend)
+        order = regression.choose(self.criterion)[0]
+        order = np.minimum(order.max(), spans.lags)
+        return self._sieve(
+            y, spans, order, "period signs" if self.resample == "signs" else self.resample
+        )
 
 
 @public_with(Options)
@@ -65,7 +69,7 @@ def kuo_lee(
     max_lags: Count | None = None,
     kernel: Kernel = "qs",
     bandwidth: Bandwidth | None = None,
-    resample: Resample = "entities",
+    resample: Resample = "signs",
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
     """Kuo and Lee's t-ratio of the pooled fully modified root.

@@ -10,7 +10,6 @@ from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run_family
 from panelmue.inference.statistic import Figures
-from panelmue.inference.unit_root import Nonparametric
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import principal_components
@@ -22,7 +21,7 @@ from panelmue.unitroot.defactored import Defactored, FactorCount, factor_fields
 
 
 @dataclass(frozen=True, kw_only=True)
-class MoonPerron(Defactored, Nonparametric):
+class MoonPerron(Defactored):
     """The bias-corrected pooled root of the data, projected off the estimated loadings."""
 
     long_run: LongRun

@@ -10,7 +10,7 @@ from scipy.stats import false_discovery_control
 from panelmue._options import Count, Share, public, public_with
 from panelmue.distributions.laws import DickeyFuller, Draws, Quantiles, Tail
 from panelmue.inference.hypothesis import regression_figures
-from panelmue.inference.nulls import bootstrap_draws
+from panelmue.inference.nulls import bootstrap
 from panelmue.inference.options import Lags, Options, Shared
 from panelmue.inference.preparation import Request, prepare
 from panelmue.inference.runner import describe, individual_table
@@ -164,7 +164,7 @@ def stationary_entities(
     statistic, spans, table = prepared.statistic, prepared.spans, individual_table(prepared)
     assert table is not None
     replications, t = request.options.replications(1999), table["statistic"].to_numpy()
-    draws = bootstrap_draws(statistic, prepared.y, spans, replications)
+    draws = bootstrap(statistic, prepared.y, spans, replications)[0]
     pvalues = [
         Quantiles.from_draws(own).pvalue(x, "left") for x, own in zip(t, draws.T, strict=True)
     ]

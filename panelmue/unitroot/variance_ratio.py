@@ -11,7 +11,7 @@ from panelmue.inference.options import Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
-from panelmue.inference.unit_root import Nonparametric
+from panelmue.inference.unit_root import UnitRoot
 from panelmue.numerics.adf import variance_ratios
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.spans import Spans
@@ -19,7 +19,7 @@ from panelmue.report.outcomes import PanelTestResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class VarianceRatio(Nonparametric, Separable):
+class VarianceRatio(UnitRoot, Separable):
     """Breitung and Pesaran (2005), end of section 2.6."""
 
     name = "Pedroni-Vogelsang variance ratio test"

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 import panelmue as pm
 from panelmue import cointegration
 from panelmue.cointegration import moments
-from panelmue.inference.sieve import vector_sieve
 from panelmue.numerics.spans import Spans
 from tests.cointegration.loops import panel
 from tests.cointegration.test_plain_loops import run

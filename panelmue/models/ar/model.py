@@ -24,7 +24,8 @@ from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.lag_choice import Criterion, longest_order
 from panelmue.numerics.least_squares import CovType
-from panelmue.numerics.replications import RandomSource, Workers
+from panelmue.numerics.replications import RandomSource
+from panelmue.numerics.workers import Workers
 
 _ESTIMATORS: dict[str, Callable[[Sample, Settings], AREstimate]] = {
     "pfgmu": median_unbiased.pfgmu,

@@ -40,8 +40,9 @@ from panelmue.numerics.lag_choice import (
     order_range,
 )
 from panelmue.numerics.nested import Nested
-from panelmue.numerics.replications import RandomSource, Workers
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_resid
+from panelmue.numerics.workers import Workers
 
 Method = Literal["pmg", "mg", "dfe", "cs_ardl", "cs_dl"]
 

@@ -27,8 +27,6 @@ _FEW_PERIODS = 15
 # Past this many coefficients, keeping each draw's covariance would cost too much memory.
 _MOST_STUDENTIZED = 40
 _PILOT = 19
-#: The share of the draws that may be undefined before the bootstrap is refused.
-_MOST_UNDEFINED = 0.1
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ class Redraws:
             if before:
                 stack[:-1, self.kept] += np.tensordot(self.feedback.T, before, axes=1)
             stack[-1, self.kept] += level - before[0] if self.offset else level
-            yield replace(self.sample, stack=stack)
+            yield replace(self.sample, stack=stack, resampled=True)
 
 
 def _errors(sample: Sample, resid: Array, dynamic: bool) -> Sampler:
@@ -147,14 +145,7 @@ class Refits:
 
 def _draws(refits: Refits, averaged: bool, replications: Replications) -> Array:
     refits = refits.with_spread() if averaged else refits
-    draws = replications.run(refits, WORKSPACE * refits.redraws.sample.stack.size)
-    defined = np.isfinite(draws).all(axis=(1, 2))
-    if (~defined).mean() > _MOST_UNDEFINED:
-        raise PanelDataError(
-            f"The estimator is not defined in {(~defined).sum()} of the bootstrap's {len(draws)} "
-            "draws, so the bootstrap cannot be trusted here."
-        )
-    return draws[defined]
+    return replications.run(refits, WORKSPACE * refits.redraws.sample.stack.size)
 
 
 def bootstrapped(

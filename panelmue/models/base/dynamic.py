@@ -20,7 +20,8 @@ from panelmue.models.base.results import PanelResults
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.covariance import CovarianceModel
-from panelmue.numerics.replications import RandomSource, Replications, Workers, entropy_of
+from panelmue.numerics.replications import RandomSource, Replications, entropy_of
+from panelmue.numerics.workers import Workers
 from panelmue.report.outcomes import PanelTestResult
 
 
@@ -239,7 +240,7 @@ class DynamicResults(PanelResults):
         reps: int = 999,
         rng: RandomSource = None,
         n_jobs: Workers = 1,
-        progress: bool = False,
+        progress: bool | None = None,
     ) -> PanelTestResult:
         """Test that the entities share their coefficients.
 

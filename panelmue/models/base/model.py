@@ -23,7 +23,8 @@ from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.input import BaseModel
 from panelmue.models.base.results import PanelResults
 from panelmue.numerics.arrays import N_TERMS, Array, Mask, Trend, shift
-from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, Workers
+from panelmue.numerics.replications import RandomSource, default_draws
+from panelmue.numerics.workers import Workers
 
 
 @public
@@ -183,7 +184,9 @@ class PanelModel(BaseModel):
         own = estimate.intervals is not None or estimate.draws is not None
         own |= "inference" in inspect.signature(self.estimate).parameters
         if (options | engine).get("inference") == "bootstrap" and not own:
-            replications = Drawing.among(options | engine).replications(BOOTSTRAP_REPS)
+            replications = Drawing.among(options | engine).replications(
+                default_draws(sample.stack.size)
+            )
             plain = {k: v for k, v in options.items() if k not in ("inference", *DRAWING)}
             # The draws need the fit's slopes and residuals, and no covariance.
             first = model._wrap_estimate(sample, replace(estimate, cov=Deferred(list)))

@@ -11,8 +11,9 @@ from panelmue.inference.options import ModelInference
 from panelmue.models.cce.base import CCEModel
 from panelmue.models.regression.entity_regressions import mean_of
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
-from panelmue.numerics.replications import RandomSource, Workers
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_fits, entity_resid
+from panelmue.numerics.workers import Workers
 
 
 @public

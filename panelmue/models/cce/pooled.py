@@ -12,8 +12,9 @@ from panelmue.models.cce.base import CCEModel
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.arrays import entity_cross_products
 from panelmue.numerics.least_squares import solve_moments
-from panelmue.numerics.replications import RandomSource, Workers
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_resid
+from panelmue.numerics.workers import Workers
 
 
 @public

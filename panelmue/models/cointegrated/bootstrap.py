@@ -1,15 +1,18 @@
 """The bootstrap of a cointegrating regression's t-ratios."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from panelmue.inference.coefficients import Resampled
 from panelmue.inference.sampler import Sampler
-from panelmue.inference.sieve import less_bias, vector_sieve
+from panelmue.inference.sieve import sieve
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.estimator import Estimator, Fit
+from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array
+from panelmue.numerics.cointegrating import residuals
+from panelmue.numerics.replications import singly_on_failure
 from panelmue.numerics.spans import Spans
 
 
@@ -31,22 +34,27 @@ class Bootstrap:
         cls, estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans
     ) -> "Bootstrap":
         """From packed regressors and deviations (K + 1, N, T), and the fit that left them."""
-        sieve, trends = vector_sieve(z, spans, estimator.trend, len(z) - 1, "aic", 1), None
+        trends = None
         if isinstance(estimator, ContinuouslyUpdated):
             assert fit.loadings is not None and fit.factors is not None
             factors, one = fit.factors[0][:, None], spans.take(slice(1))
-            trends = fit.loadings[0], vector_sieve(factors, one, estimator.trend, len(factors))
-        first = cls(estimator, demean, sieve, trends)
-        return replace(first, sieve=less_bias(sieve, first._pilot))
+            trends = fit.loadings[0], sieve(factors, one, estimator.trend, len(factors))
+
+        def observe(panels: Array) -> Array:
+            z = spans.pack(spans.demean(panels) if demean else panels)
+            z[:, -1] = residuals(detrended(z, spans, estimator.trend), fit.own is None)
+            return z
+
+        return cls(
+            estimator, demean, sieve(z, spans, estimator.trend, len(z) - 1, observe=observe), trends
+        )
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        fit = self.estimator(self._panels(rng, reps), self.sieve.spans)
-        return Resampled.record(fit.params, fit.cov)
+        return singly_on_failure(self._errors, self._panels(rng, reps))
 
-    def _pilot(self, rng: np.random.Generator, reps: int) -> Array:
-        z, spans = self._panels(rng, reps), self.sieve.spans
-        z[:, -1] = self.estimator.deviations(self.estimator(z, spans), z, spans)
-        return z
+    def _errors(self, z: Array) -> Array:
+        fit = self.estimator(z, self.sieve.spans)
+        return Resampled.record(fit.params, fit.cov)
 
     def _panels(self, rng: np.random.Generator, reps: int) -> Array:
         # One seed for both sieves makes them draw the same periods.

@@ -20,7 +20,8 @@ from panelmue.models.cointegrated.settings import Method, estimator_for
 from panelmue.numerics.cointegrating import Pooling
 from panelmue.numerics.lag_choice import Information
 from panelmue.numerics.long_run import Bandwidth, Kernel
-from panelmue.numerics.replications import WORKSPACE, RandomSource, Workers
+from panelmue.numerics.replications import WORKSPACE, RandomSource
+from panelmue.numerics.workers import Workers
 
 
 @public

@@ -27,8 +27,9 @@ from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factor_count import FactorCriterion
 from panelmue.numerics.least_squares import solve_moments
-from panelmue.numerics.replications import RandomSource, Workers
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_fits, entity_resid
+from panelmue.numerics.workers import Workers
 
 Method = Literal["ols", "sur", "amg"]
 

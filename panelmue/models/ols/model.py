@@ -19,8 +19,9 @@ from panelmue.numerics.arrays import Array, Mask, Trend, cross_products
 from panelmue.numerics.factor_count import FactorCriterion
 from panelmue.numerics.least_squares import centre_on_intercept, dependent_columns, solve_moments
 from panelmue.numerics.long_run import long_run_sums
-from panelmue.numerics.replications import RandomSource, Workers
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_resid
+from panelmue.numerics.workers import Workers
 
 EffectsKind = Literal["entity", "none", "twoway", "between"]
 CovType = Literal["cluster", "nonrobust", "driscoll-kraay"]

@@ -37,8 +37,9 @@ from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.lag_choice import Criterion, best_candidate, longest_order
-from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, Workers
+from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource
 from panelmue.numerics.sur import entity_fits
+from panelmue.numerics.workers import Workers
 
 Method = Literal["surmu", "sur", "emu", "ols"]
 

@@ -37,8 +37,9 @@ from panelmue.numerics.johansen import (
     vecm_regression,
 )
 from panelmue.numerics.lag_choice import Information, default_max_lags, one_criterion, order_range
-from panelmue.numerics.replications import WORKSPACE, RandomSource, Workers
+from panelmue.numerics.replications import WORKSPACE, RandomSource
 from panelmue.numerics.spans import Spans
+from panelmue.numerics.workers import Workers
 
 Method = Literal["two_step", "two_step_sur"]
 
