@@ -19,14 +19,16 @@ freq : str or int, optional
 kernel : {"bartlett", "parzen", "qs"}
     The window of the long-run variances.
 reps : int, optional
-    The number of random draws, at least 99.
+    The number of random draws, at least 99. A bootstrap's default is 999, or fewer
+    in a large panel.
 rng : int, SeedSequence or Generator, optional
     The source of the draws. The default is a fixed seed, so a call gives the same result twice.
 n_jobs : int, default 1
     Workers for the draws, or -1 for all; it needs the ``parallel`` extra. The result does not
     depend on it.
-progress : bool, default False
-    Show a progress bar; it needs the ``parallel`` extra.
+progress : bool, optional
+    Whether to show a progress bar, which needs the ``parallel`` extra. By default one appears once
+    the draws have taken a few seconds.
 alpha : float, default 0.05
     One less the level of the intervals.
 ax : matplotlib.axes.Axes, optional

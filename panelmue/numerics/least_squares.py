@@ -86,14 +86,14 @@ def centre_on_intercept(z: Array, rows: Mask) -> tuple[Array, Array]:
 
 
 def cluster_covariance(scores: Array) -> Array:
-    """Covariance of the sum of independent terms (G, k) with a common mean."""
-    groups, centred = len(scores), scores - scores.mean(axis=0)
-    return centred.T @ centred * groups / (groups - 1)
+    """Covariance of the sum of independent terms (..., G, k) with a common mean."""
+    groups, centred = scores.shape[-2], scores - scores.mean(axis=-2, keepdims=True)
+    return centred.mT @ centred * groups / (groups - 1)
 
 
 def mean_and_covariance(params: Array) -> tuple[Array, Array]:
-    """The mean of the entities' coefficients (N, K), and its covariance from their dispersion."""
-    return params.mean(axis=0), cluster_covariance(params) / len(params) ** 2
+    """The mean of the entities' coefficients (..., N, K), and its covariance from their dispersion."""
+    return params.mean(axis=-2), cluster_covariance(params) / params.shape[-2] ** 2
 
 
 def residual_moments(own: Array, params: Array) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import panelmue as pm
 from panelmue import cointegration
 from panelmue.cointegration import moments
+from panelmue.inference.sieve import sieve
 from panelmue.numerics.spans import Spans
 from tests.cointegration.loops import panel
 from tests.cointegration.test_plain_loops import run
@@ -88,8 +89,8 @@ def test_a_simulated_null_follows_xtwests_dependence_on_units():
 def test_the_sieve_keeps_dynamics_dependence_and_real_drifts(drift, kept):
     frame = panel(4, 600, 1, rho=1.0, regressor_ar=0.6, loadings=1.0, variances=1.0)
     z = frame[["x1", "y"]].to_numpy().T.reshape(2, 4, 600) + drift * np.arange(600)
-    sieve = vector_sieve(z, Spans.even(4, 600), "c", 2)
-    change = np.diff(sieve(np.random.default_rng(0), 40)[:, 0])
+    sampler = sieve(z, Spans.even(4, 600), "c", 2)
+    change = np.diff(sampler(np.random.default_rng(0), 40)[:, 0])
     assert change.mean() == pytest.approx(kept, abs=0.3)
     change -= change.mean(axis=-1, keepdims=True)
     assert np.mean(change[..., 1:] * change[..., :-1]) / change.var() == pytest.approx(

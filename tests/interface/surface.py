@@ -4,6 +4,9 @@ import inspect
 
 import panelmue as pm
 
+#: Defaults that changed, as the changelog says, with no call ceasing to work.
+CORRECTED = {("progress", "False", "None"), ("resample", "'entities'", "'signs'")}
+
 
 def public_objects():
     """Everything that an `__all__` lists, by its dotted name."""
@@ -62,7 +65,11 @@ def breaks(before, now):
             continue  # the calls in `cases` show that its keywords are still taken
         if name not in current and "VAR_KEYWORD" not in kinds:
             yield f"{name} is gone"
-        elif name in current and default not in ("required", current[name][1]):
+        elif (
+            name in current
+            and default not in ("required", current[name][1])
+            and (name, default, current[name][1]) not in CORRECTED
+        ):
             yield f"the default of {name} was {default}"
     known = {name for name, _, _ in before}
     for name, (kind, default) in current.items():

@@ -5,6 +5,7 @@ import pandas as pd
 
 from panelmue.simulation import monte_carlo
 from tests.placebo.cells import replications
+from tests.studies.bounds import assert_within
 from tests.studies.common import stream
 
 #: Bootstrap draws in each replication: the fewest that a fit takes.
@@ -43,3 +44,14 @@ def cover(name, fit, processes, reps, plain=None, truth=None):
             }
         )
     return pd.DataFrame(rows)
+
+
+def assert_covers(table, query):
+    """Cover of 91% to 98%, and width within 1.3 times the true range, to two standard errors."""
+    margin = 2 * np.sqrt(0.05 * 0.95 / table["reps"])
+    table = table.assign(
+        excess=np.maximum(0.91 - margin - table["cover"], table["cover"] - 0.98 - margin),
+        wide=table["width"] / (1.3 * (1 + 2 / np.sqrt(table["reps"]))),
+    )
+    assert_within(table, query, "excess", -1, 0)
+    assert_within(table, query, "wide", 0, 1)

@@ -222,6 +222,7 @@ class PanelAR(PanelModel):
             As in `fit`.
         **options
             The other keywords of `PanelAR.fit`.
+
         Returns
         -------
         Estimate

@@ -17,6 +17,7 @@ from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Percentiles, Resampled
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.dependence import Variant, cd_test, lm_test
+from panelmue.models.base.averaging import decisive_entities
 from panelmue.models.base.coefficients import BaseResults, checked
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.prediction import continued_effects
@@ -29,6 +30,8 @@ from panelmue.report import plots
 from panelmue.report.outcomes import PanelTestResult
 from panelmue.report.text import (
     TREND_NAMES,
+    Block,
+    number,
 )
 
 if TYPE_CHECKING:
@@ -424,7 +427,30 @@ class PanelResults(BaseResults):
         return facts
 
     def _remarks(self) -> Sequence[str]:
-        return [*self._estimate.notes, *self._bias_note()]
+        own = self._averaged
+        plain = own is not None and len(own) > 3 and "Mean" not in self._estimate.settings
+        return [
+            *self._estimate.notes,
+            *self._bias_note(),
+            *(decisive_entities(own) if plain else ()),
+        ]
+
+    @cached_property
+    def _averaged(self) -> pd.DataFrame | None:
+        """The entities' coefficients, if `params` are their mean, plain or robust."""
+        own = getattr(self, "entity_params", None)
+        if own is None or len(own) < 2 or list(own.columns) != self._names:
+            return None
+        plain = np.allclose(own.mean(), self._params, rtol=1e-9, atol=0)
+        return own if plain or "Mean" in self._estimate.settings else None
+
+    def _blocks(self, alpha: float) -> list[Block]:
+        (table,) = super()._blocks(alpha)
+        if self._averaged is None:
+            return [table]
+        medians = map(number, self._averaged.median())
+        rows = [(*row, median) for row, median in zip(table.rows, medians, strict=True)]
+        return [Block(rows, (*table.headers, "median"))]
 
     def _bias_note(self) -> list[str]:
         if not isinstance(self._source, Resampled):

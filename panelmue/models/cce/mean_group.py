@@ -8,8 +8,8 @@ from panelmue._docs import documented
 from panelmue._options import given_options, public
 from panelmue.data.sample import Sample
 from panelmue.inference.options import ModelInference
+from panelmue.models.base.averaging import mean_of
 from panelmue.models.cce.base import CCEModel
-from panelmue.models.regression.entity_regressions import mean_of
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_fits, entity_resid

@@ -12,6 +12,7 @@ from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
 from panelmue.inference.options import ModelInference
+from panelmue.models.base.averaging import mean_of
 from panelmue.models.base.error_covariance import (
     covariance_model,
     describe_covariance,
@@ -19,7 +20,7 @@ from panelmue.models.base.error_covariance import (
 )
 from panelmue.models.base.model import PanelModel
 from panelmue.models.regression.components import Components, FactorSource
-from panelmue.models.regression.entity_regressions import EntityRegressions, mean_of, own_terms
+from panelmue.models.regression.entity_regressions import EntityRegressions, own_terms
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.models.sur.estimators import SUREquations
 from panelmue.numerics.arrays import Array, Trend, cross_products, period_means, shift

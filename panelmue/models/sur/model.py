@@ -189,6 +189,7 @@ class PanelSUR(PanelModel):
             As in `fit`.
         **options
             The other keywords of `PanelSUR.fit`.
+
         Returns
         -------
         Estimate
