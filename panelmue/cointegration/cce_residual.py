@@ -34,6 +34,7 @@ class CCEResidual(NoCointegration):
     name = "CIPS test on CCE residuals"
     null = "no entity is cointegrated, even with the common factors"
     min_entities = 3
+    assumes_independence = False
 
     def settings(self) -> dict[str, object]:
         return {"Factors": self.n_factors}

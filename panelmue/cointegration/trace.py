@@ -177,6 +177,7 @@ class DefactoredRank(Rank):
     """Principal components need a common sample."""
 
     name, needs_balance = "Panel rank tests with factors", True
+    assumes_independence = False
 
 
 def _dominant_trend(case: Deterministic, periods: int) -> Array:

@@ -34,7 +34,7 @@ class NoCointegration(Hypothesis):
 
     n_regressors: int
 
-    null = "no entity is cointegrated"
+    kind_of_null, null = "no_cointegration", "no entity is cointegrated"
     alternative = SOME_COINTEGRATED
 
     @property
@@ -72,7 +72,7 @@ class NoCointegration(Hypothesis):
 class Cointegrated(NoCointegration):
     """The same variables, under the null that y is its regressors' sum plus a stationary error."""
 
-    null = "every entity is cointegrated"
+    kind_of_null, null = "cointegration", "every entity is cointegrated"
     alternative = "some entities are not cointegrated"
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:

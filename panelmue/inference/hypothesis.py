@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from panelmue.data.panel import Panel
 from panelmue.data.selection import Selection
@@ -11,9 +12,10 @@ from panelmue.distributions.laws import NullLaw
 from panelmue.inference import nulls
 from panelmue.inference.options import Inference
 from panelmue.inference.statistic import Figures, Separable, Statistic
-from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend, ratio, sum_squares
 from panelmue.numerics.lag_choice import MIN_DOF, Criterion
 from panelmue.numerics.lag_regression import Partialled
+from panelmue.numerics.long_run import first_autocorrelation
 from panelmue.numerics.replications import Replications, default_draws
 from panelmue.numerics.spans import Spans
 
@@ -38,10 +40,14 @@ class Hypothesis(Statistic):
     demean: bool = False
 
     name: ClassVar[str]
+    #: The null, as `PanelTest` names it, and then in words.
+    kind_of_null: ClassVar[str]
     null: ClassVar[str]
     alternative: ClassVar[str]
     inference: ClassVar[Inference] = "bootstrap"
     needs_balance: ClassVar[bool] = False
+    #: Whether its simulated and asymptotic laws hold only for independent entities.
+    assumes_independence: ClassVar[bool] = True
     #: Regressors beside the deterministic terms, the level and the lags; and those for each lag.
     extra: ClassVar[int] = 0
     per_lag: ClassVar[int] = 1
@@ -71,6 +77,12 @@ class Hypothesis(Statistic):
     def settings(self) -> dict[str, object]:
         """Options for the summary."""
         return {}
+
+    def caveats(self, y: Array, spans: Spans, inference: Inference) -> list[str]:
+        """What the summary should warn of, for the observed panel."""
+        if inference in ("bootstrap", "subsample") or not self.assumes_independence:
+            return []
+        return dependence_caveat(spans.pack(y).reshape(-1, len(spans), spans.length.max()), spans)
 
     def variables(self, names: tuple[str, ...]) -> dict[str, object]:
         """The summary's lines on the data."""
@@ -115,3 +127,21 @@ class Hypothesis(Statistic):
 def regression_figures(fit: Partialled) -> Figures:
     """What every test built on entity regressions reports about them."""
     return {"lags": fit.lags, "nobs": fit.nobs, "singular": fit.singular}
+
+
+def dependence_caveat(z: Array, spans: Spans) -> list[str]:
+    """A warning if the shocks to any of the packed variables (V, N, T) move together."""
+    inner = spans.shortened()
+    change = inner.centred(spans.changes(z))
+    change[..., 1:] -= first_autocorrelation(change)[..., None] * change[..., :-1]
+    change = inner.unpack(change * inner.own_rows)
+    unit = change * ratio(np.sqrt(inner.length), np.sqrt(sum_squares(change)))[..., None]
+    # Pesaran's CD, with each pair weighted by its periods, which needs no pass over the pairs.
+    present = inner.rows.sum(axis=0)
+    products = sum_squares(unit.sum(axis=-2)) - inner.length.sum()
+    if (cd := ratio(products, np.sqrt(2.0 * present @ (present - 1))).max()) < ndtri(0.995):
+        return []
+    return [
+        f"Warning: the entities are dependent (CD = {cd:.1f}), which this p-value assumes away, so "
+        "it cannot be trusted. The default, inference='bootstrap', allows for that."
+    ]

@@ -48,6 +48,7 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
         (limits, 0, {}) if inference == "asymptotic" else _null_laws(prepared, inference)
     )
     settings, tests = describe(prepared) | facts, {}
+    notes = tuple(statistic.caveats(prepared.y, spans, inference))
     for key, tail in statistic.tails.items():
         null, alternative = statistic.hypotheses(key)
         result = outcome(
@@ -65,6 +66,8 @@ def conclude(prepared: Prepared) -> PanelTestFamily:
             details=_details(prepared, key),
             individual=individual_table(prepared, key),
             settings=settings,
+            notes=notes,
+            _origin=(prepared.selection, statistic.kind_of_null),
         )
         tests[key] = selection_reported(result, prepared.selection)
     return PanelTestFamily(statistic.name, tests)

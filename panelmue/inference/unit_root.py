@@ -22,7 +22,7 @@ SOME_STATIONARY = "some entities are stationary"
 class UnitRoot(Hypothesis):
     """A statistic whose null is that every series is a random walk."""
 
-    null = "every entity has a unit root"
+    kind_of_null, null = "unit_root", "every entity has a unit root"
     alternative = SOME_STATIONARY
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
@@ -43,7 +43,7 @@ class UnitRoot(Hypothesis):
 class Stationarity(UnitRoot):
     """A statistic whose null is that every series is stationary."""
 
-    null = "every entity is stationary"
+    kind_of_null, null = "stationarity", "every entity is stationary"
     alternative = "some entities have a unit root"
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:

@@ -55,7 +55,9 @@ def adf_regression(
         average = detrended(each, spans, trend)
         fixed += [average[..., :-1], np.diff(average)]
         lagged.append(np.diff(average))
-    return LagRegression([change], fixed, [y[..., :-1]], lagged, spans.length - 1, spans.lags)
+    return LagRegression(
+        [change], fixed, [y[..., :-1]], lagged, spans.length - 1, spans.lags, trend
+    )
 
 
 def weighted_symmetric(y: Array, spans: Spans, trend: Trend, lags: Integers) -> Array:
@@ -127,7 +129,7 @@ def null_regression(y: Array, spans: Spans, trend: Trend) -> LagRegression:
     """The change on its own lags, and on a drift if there is a trend."""
     change = np.diff(detrended(y, spans, trend))
     drift = polynomial(trend == "ct", change.shape[-1])
-    return LagRegression([change], drift, [], [change], spans.length - 1, spans.lags)
+    return LagRegression([change], drift, [], [change], spans.length - 1, spans.lags, trend)
 
 
 def adf(y: Array, spans: Spans, trend: Trend, criterion: Criterion | None) -> Partialled:

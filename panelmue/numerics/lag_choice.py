@@ -9,7 +9,10 @@ from scipy.special import ndtri
 from panelmue.numerics.arrays import Array, Integers, Mask
 
 Information = Literal["aic", "bic"]
-Criterion = Literal["aic", "bic", "t-stat"]
+#: What any single equation takes.
+EquationCriterion = Literal["aic", "bic", "t-stat"]
+#: Those and the modified AIC, for a Dickey-Fuller regression.
+Criterion = Literal["aic", "bic", "t-stat", "maic"]
 #: Degrees of freedom that an entity's regression must keep, so that its t-ratio has a variance.
 MIN_DOF = 4
 

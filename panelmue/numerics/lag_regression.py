@@ -5,7 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram
+from panelmue.numerics.arrays import (
+    Array,
+    Integers,
+    Mask,
+    Trend,
+    cumulate,
+    diagonal,
+    gram,
+    ratio,
+    sum_squares,
+)
+from panelmue.numerics.effects import Effects
 from panelmue.numerics.lag_choice import Criterion, best_candidate
 from panelmue.numerics.least_squares import back_solve, checked_cholesky, cholesky, log_det
 
@@ -65,7 +76,8 @@ class LagRegression:
     """`outcomes` on `fixed`, on `interest`, and on lags 1 to p of each series in `lagged`.
 
     Every series broadcasts to (..., N, T). Entity i has the rows from p up to ``ends[i]``, with
-    p at most ``max_lags[i]``.
+    p at most ``max_lags[i]``. `trend` names the terms in the level whose change is the outcome;
+    only the modified AIC needs it.
     """
 
     def __init__(
@@ -76,7 +88,9 @@ class LagRegression:
         lagged: Sequence[Array],
         ends: Integers,
         max_lags: Integers,
+        trend: Trend = "n",
     ) -> None:
+        self._trend = trend
         self.ends, self.max_lags, self._depth = ends, max_lags, int(max_lags.max())
         self._n_fixed, self._first_lag = len(fixed), len(fixed) + len(interest)
         *batch, periods = outcomes[0].shape
@@ -100,6 +114,8 @@ class LagRegression:
         """
         if criterion is None or not self._depth:
             return np.broadcast_to(self.max_lags, self._z.shape[:-2])
+        if criterion == "maic":
+            return self._rescaled()._modified_aic(pooled)
         moments, nobs = self._from_row(self.max_lags), (self.ends - self.max_lags)[..., None]
         if pooled:
             moments, nobs = moments.sum(axis=-3, keepdims=True), nobs.sum()
@@ -118,6 +134,43 @@ class LagRegression:
             last = parts[..., 0, stops - self._block] ** 2 * (nobs - sizes) / np.exp(loss)
         sizes = sizes * parts.shape[-2]
         return best_candidate(criterion, nobs * loss, sizes, nobs, allowed, last=last)
+
+    def _rescaled(self) -> "LagRegression":
+        """The ADF regression of the outcome's level, rebuilt from changes of constant volatility.
+
+        As in Cavaliere, Phillips, Smeekes and Taylor (2015), the volatility is a Gaussian kernel
+        mean, over a tenth of the sample, of the squared Dickey-Fuller residuals.
+        """
+        periods = self._z.shape[-1]
+        rows = np.arange(periods + 1) <= self.ends[:, None]
+        terms, inside = Effects.build(rows, self._trend), rows[:, 1:]
+
+        def detrended(change: Array) -> tuple[Array, Array]:
+            level = terms.detrend(cumulate(change) * rows)
+            return np.diff(level) * inside, level[..., :-1] * inside
+
+        change, level = detrended(self._z[..., -1, :])
+        squares = (
+            change - ratio(np.vecdot(level, change), sum_squares(level))[..., None] * level
+        ) ** 2
+        variance, gaps = np.empty_like(squares), np.subtract.outer(*[np.arange(periods)] * 2)
+        for end in np.unique(self.ends):
+            kernel = np.exp(-0.5 * (gaps / (0.1 * end)) ** 2) * (np.arange(periods) < end)[:, None]
+            own = self.ends == end
+            variance[..., own, :] = squares[..., own, :] @ ratio(kernel, kernel.sum(axis=0))
+        change, level = detrended(ratio(change, np.sqrt(variance)))
+        return LagRegression([change], [], [level], [change], self.ends, self.max_lags)
+
+    def _modified_aic(self, together: bool) -> Integers:
+        """Ng and Perron's (2001), for a regression on the level and the lags alone."""
+        root, nobs = cholesky(self._from_row(self.max_lags)), (self.ends - self.max_lags)[..., None]
+        variance = np.cumsum(root[..., -1, ::-1] ** 2, axis=-1)[..., -2::-1] / nobs
+        slope = np.cumsum(np.linalg.inv(root[..., :-1, :-1])[..., 0] * root[..., -1, :-1], axis=-1)
+        sizes = np.arange(self._depth + 1) + (slope * root[..., :1, 0]) ** 2 / variance
+        allowed = np.arange(self._depth + 1) <= self.max_lags[..., None]
+        return best_candidate(
+            "aic", nobs * np.log(variance), sizes, nobs, allowed, together=together
+        )
 
     def moments(self, lags: Integers, weights: Array | None = None) -> Array:
         """Cross-products at these orders, on all the rows that they leave; others are zero."""

@@ -92,7 +92,7 @@ def cluster_covariance(scores: Array) -> Array:
 
 
 def mean_and_covariance(params: Array) -> tuple[Array, Array]:
-    """The mean of the entities' coefficients (..., N, K), and its covariance from their dispersion."""
+    """The mean of coefficients (..., N, K) by entity, and its covariance from their dispersion."""
     return params.mean(axis=-2), cluster_covariance(params) / params.shape[-2] ** 2
 
 

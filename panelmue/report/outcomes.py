@@ -92,6 +92,8 @@ class PanelTestResult(Printable):
     dropped_entities: dict[Hashable, str] = field(default_factory=dict)
     settings: dict[str, object] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    #: The data and the name of the null, from which `simulation.like` draws.
+    _origin: tuple[Selection, str] | None = None
 
     @public
     def summary(self) -> "Summary":

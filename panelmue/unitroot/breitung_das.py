@@ -29,6 +29,7 @@ class BreitungDas(UnitRoot):
     name = "Breitung-Das tests"
     alternative = ALL_STATIONARY
     needs_balance = True
+    assumes_independence = False
     tails = {"robust": "left", "gls": "left"}
     min_entities = 2
 

@@ -36,6 +36,7 @@ class CIPS(UnitRoot):
     name = "CIPS test"
     extra = per_lag = 2
     min_entities = 2
+    assumes_independence = False
 
     def settings(self) -> dict[str, object]:
         return {"Truncated": "yes"} if self.truncated else {}

@@ -29,6 +29,7 @@ class Defactored(UnitRoot):
     n_factors: int = 1
     chooser: FactorCriterion | None = None
     needs_balance = True
+    assumes_independence = False
 
     @property
     def min_entities(self) -> int:

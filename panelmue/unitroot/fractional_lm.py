@@ -33,7 +33,9 @@ class FractionalLM(NormalRatios):
         periods = change.shape[-1]
         size, weights = next_fast_len(2 * periods), np.append(0, 1 / np.arange(1, periods))
         past = irfft(rfft(change, size) * rfft(weights, size), size)[..., :periods]
-        regression = LagRegression([change], [], [past], [change], spans.length - 1, spans.lags)
+        regression = LagRegression(
+            [change], [], [past], [change], spans.length - 1, spans.lags, self.trend
+        )
         fit = regression.fit(self.criterion)
         return regression_figures(fit) | {"statistic": fit.t, "pvalue": ndtr(fit.t)}
 

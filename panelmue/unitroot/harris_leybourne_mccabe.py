@@ -27,6 +27,7 @@ class HarrisLeybourneMcCabe(Stationarity):
     k: int | None
     name = "Harris-Leybourne-McCabe test"
     needs_balance = True
+    assumes_independence = False
     tails = {"value": "right"}
 
     def feasible_lags(self, spans: Spans) -> Integers:

@@ -48,6 +48,7 @@ class Orthogonalized(UnitRoot):
     n_factors: int
     name = "Orthogonalization"
     needs_balance = True
+    assumes_independence = False
     tails: ClassVar[dict[str, Tail]] = {}
 
     @property
