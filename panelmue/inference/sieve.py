@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import chdtri
 
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals, Scheme
@@ -19,6 +20,7 @@ from panelmue.numerics.arrays import (
     N_TERMS,
     Array,
     Integers,
+    Mask,
     Trend,
     diagonal,
     gram,
@@ -68,10 +70,9 @@ class _Series:
         return np.concatenate([changes, z[..., self.integrated :, :, 1:]], axis=-3)
 
     def coefficients(self, z: Array) -> Array:
-        """Those (..., N, V, pV) on the lags.
+        """Those (2, ..., N, V, pV) on the lags: under the null, and then beside the levels.
 
-        If a unit root in every variable is under test, their levels enter too: otherwise stationary
-        series would pass for walks with short-run dynamics, and the test would lose its power.
+        The two differ only if a unit root in every variable is under test.
         """
         inner, series = self.inner, list(np.moveaxis(self.inner.centred(self.stationary(z)), -3, 0))
         fixed, levels = [], []
@@ -126,9 +127,9 @@ def sieve(
     that were estimated as these were; `largest` limits the roots.
     """
     size = len(z)
-    order = default_max_lags(spans.length) if order is None else order
+    most = np.maximum(default_max_lags(spans.length) + 1, spans.lags) if order is None else order
     room = np.maximum(spans.length - 4 - size * (integrated == size), 0) // (2 * size + 1)
-    series = _Series(replace(spans, lags=np.minimum(order, room)), trend, integrated)
+    series = _Series(replace(spans, lags=np.minimum(most, room)), trend, integrated)
     if not (depth := int(series.spans.lags.max())):
         return series.sampler(z, np.zeros((len(spans), size, 0)), scheme)
 
@@ -149,16 +150,30 @@ def sieve(
         return vector.shrink_roots(values * units, largest)
 
     own = series.coefficients(z) / units
-    first = stable(mean(own) + has * (own - mean(own)) / 2)
+    first = stable(mean(own[0]) + has * (own[0] - mean(own[0])) / 2)
     trial, observe = series.sampler(z, first, scheme), observe or spans.pack
     rng, count = np.random.default_rng(0), int(np.clip(_PILOT_CELLS // z.size, 3, 20))
     drawn = (observe(trial(rng, each)) for each in chunks(count, WORKSPACE * z.size))
-    errors = (np.concatenate([series.coefficients(each) for each in drawn]) - first) / units
+    errors = (np.concatenate([series.coefficients(each) for each in drawn], axis=1) - first) / units
 
     # Bias and noise both fall as one over an entity's length.
     shortness = mean(spans.length[:, None, None] ** -1.0) ** -1 / spans.length[:, None, None]
-    own = own - mean(errors.mean(axis=0)) * shortness
-    noise = dispersion(errors).mean(axis=0)
+    own, free = own - mean(errors.mean(axis=1)) * shortness
+    noise = dispersion(errors[0]).mean(axis=0)
     real = np.maximum(dispersion(own) - noise, 0)
     share = has * np.sqrt(ratio(real, real + noise * shortness))
-    return series.sampler(z, stable(mean(own) + share * (own - mean(own))), scheme)
+    common = mean(own) * (_needed(mean(free)[0], mean(errors[1])[:, 0]) if order is None else 1)
+    return series.sampler(z, stable(common + share * (own - mean(own))), scheme)
+
+
+def _needed(means: Array, errors: Array) -> Mask:
+    """Which of the mean coefficients (V, pV) to keep, given a pilot's errors in them.
+
+    They run to one lag past the last that is significant. Judged beside the levels, the lags of a
+    stationary series are not: they would pass for a walk's dynamics, and cost the test its power.
+    """
+    size = len(means)
+    variance = vector.lag_matrices(errors.var(axis=0, ddof=1)).mean(axis=0)
+    wald = ratio(vector.lag_matrices(means) ** 2, variance).sum(axis=(1, 2))
+    last = np.flatnonzero(np.append(True, wald > chdtri(size**2, 0.05)))[-1]
+    return np.arange(len(wald)).repeat(size) <= last

@@ -10,7 +10,6 @@ from panelmue.inference.shocks import Scheme
 from panelmue.inference.sieve import sieve
 from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, Integers, Trend, cumulate, ratio
-from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.spans import Spans
 
 ALL_STATIONARY = "all entities are stationary, with one root"
@@ -26,10 +25,9 @@ class UnitRoot(Hypothesis):
     alternative = SOME_STATIONARY
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        order = np.maximum(default_max_lags(spans.length), spans.lags)
-        return self._sieve(y, spans, order, "period signs")
+        return self._sieve(y, spans, None, "period signs")
 
-    def _sieve(self, y: Array, spans: Spans, order: Integers, scheme: Scheme) -> Sampler:
+    def _sieve(self, y: Array, spans: Spans, order: Integers | None, scheme: Scheme) -> Sampler:
         z = spans.pack(y)
         z = without_breaks(z, spans, self.trend) if spans.breaks.any() else z
         return sieve(z, spans, self.trend, 1, order=order, scheme=scheme)

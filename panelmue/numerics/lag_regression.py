@@ -206,8 +206,16 @@ class LagRegression:
         return z[..., self._partial_order, :]
 
     def lag_coefficients(self, lags: Integers) -> Array:
-        """Coefficients (..., q, m) of the q outcomes on the lags."""
-        return back_solve(cholesky(self.moments(lags)), self._size)[..., self._first_lag :]
+        """Those (2, ..., q, m) of the q outcomes: without the variables of interest, and with."""
+        root, first = self.partial(lags).root, self._n_fixed
+        last, outcomes = first + self._depth * self._block, len(self._order) - self._size
+        without = back_solve(root, last)[..., -outcomes:, first:]
+        return np.stack(
+            [
+                without,
+                back_solve(root, self._size)[..., first:last] if last < self._size else without,
+            ]
+        )
 
     def solve(self, lags: Integers) -> tuple[Array, Array]:
         """Coefficients (..., q, m) on the lags, and residuals (..., q, T), of the q outcomes.

@@ -12,7 +12,7 @@ from panelmue.inference.runner import run
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.statistic import Figures, Separable
 from panelmue.inference.unit_root import UnitRoot
-from panelmue.numerics.adf import detrended, null_regression
+from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.long_run import Bandwidth, Kernel, LongRun
 from panelmue.numerics.spans import Spans
@@ -52,9 +52,7 @@ class KuoLee(UnitRoot, Separable):
         return {"value": value, "rho": 1 + gap}
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        regression = null_regression(spans.pack(y), spans, self.trend)
-        order = regression.choose(self.criterion)[0]
-        order = np.minimum(order.max(), spans.lags)
+        order = None if self.criterion else spans.lags
         return self._sieve(
             y, spans, order, "period signs" if self.resample == "signs" else self.resample
         )
