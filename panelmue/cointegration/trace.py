@@ -16,15 +16,15 @@ from panelmue.inference import combination
 from panelmue.inference.cointegration import NoCointegration
 from panelmue.inference.hypothesis import regression_figures
 from panelmue.inference.sampler import Sampler
+from panelmue.inference.sieve import sieve
 from panelmue.inference.statistic import Figures, Separable
-from panelmue.inference.vecm import vecm_sampler, without_spurious_drift
+from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, Integers, cumulate, sum_squares
 from panelmue.numerics.factors import principal_components
 from panelmue.numerics.johansen import (
     CASE_NAMES,
     CASES,
     Deterministic,
-    ErrorCorrection,
     ReducedRank,
     complement_weights,
     feasible_lags,
@@ -48,8 +48,6 @@ class Rank(NoCointegration, Separable):
 
     name = "Panel rank tests"
     averaged = ("statistic", *combination.AVERAGED)
-    # Estimation noise in the fitted models makes a single bootstrap too cautious in short panels.
-    bootstraps_twice = True
 
     @property
     def tails(self) -> Mapping[str, Tail]:
@@ -116,23 +114,38 @@ class Rank(NoCointegration, Separable):
         }
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
-        if not self.n_factors:
-            return self._fitted(y[0], spans)
-        common = self._common(y)[0]
-        return replace(self._fitted(y[0] - common, spans), offset=common)
+        """A sieve in each entity's common trends and its relations, at the rank under test."""
+        common = self._common(y) if self.n_factors else np.zeros_like(y)
+        z = spans.pack(y - common)
+        basis, w = self._triangular(z, spans)
+        back = np.linalg.inv(basis[0])
 
-    def redraw(self, y: Array, spans: Spans, rng: np.random.Generator) -> Array:
-        common = self._common(y) if self.n_factors else 0
-        return self._fitted(y - common, spans)(rng, len(y)) + common
+        def observe(drawn: Array) -> Array:
+            return self._triangular(np.einsum("nab,zbnt->zant", back, spans.pack(drawn)), spans)[1]
 
-    def _fitted(self, y: Array, spans: Spans) -> Sampler:
-        """The model at the rank under test, as in Cavaliere, Rahbek and Taylor (2012)."""
-        lagged = vecm_regression(z := spans.pack(y), spans, self.case)
-        fit = lagged.fit(self.criterion)
-        regression = ReducedRank.of_vecm(fit.root, self.width, self.case)
-        model = ErrorCorrection.given(self._vectors(regression), regression, fit.nobs, self.case)
-        resid, model = model.resid(lagged.variables(fit.lags)), without_spurious_drift(model, spans)
-        return vecm_sampler(model, resid, z, spans, int(fit.lags.max()))
+        drawn = sieve(w[0], spans, self.trend, self.width - self.rank, observe=observe)
+        offset = drawn.offset + np.einsum("nab,bnt->ant", basis[0], spans.pack(common[0]))
+        return replace(drawn, offset=offset, mixing=back)
+
+    def _triangular(self, z: Array, spans: Spans) -> tuple[Array, Array]:
+        """A basis (B, N, V, V) of trends and then relations; packed series in it, those detrended.
+
+        It is orthonormal for standardized changes, and turned as near to the variables' own axes as
+        it can be, so that the entities' dynamics can be compared.
+        """
+        scale = np.sqrt(sum_squares(spans.changes(z))).mT[..., None]
+        rank, size = self.rank, self.width
+        basis = np.broadcast_to(np.eye(size), (*scale.shape[:-1], size))
+        if rank:
+            root = vecm_regression(z, spans, self.case).fit(self.criterion).root
+            beta = self._vectors(ReducedRank.of_vecm(root, size, self.case))[..., :size, :]
+            columns = np.linalg.svd(beta * scale)[0]
+            parts = (columns[..., rank:], slice(rank, None)), (columns[..., :rank], slice(rank))
+            basis = np.concatenate([_turned(part, axes) for part, axes in parts], axis=-1).mT
+        basis = basis / scale.mT
+        w = np.einsum("znab,zbnt->zant", basis, z)
+        w[:, size - rank :] = detrended(w[:, size - rank :], spans, self.trend)
+        return basis, w
 
     def _vectors(self, regression: ReducedRank) -> Array:
         if self.method == "breitung" and self.rank:
@@ -178,6 +191,12 @@ class DefactoredRank(Rank):
 
     name, needs_balance = "Panel rank tests with factors", True
     assumes_independence = False
+
+
+def _turned(columns: Array, axes: slice) -> Array:
+    """Orthonormal columns (..., V, k), rotated in their span towards these axes (Procrustes)."""
+    left, _, right = np.linalg.svd(columns[..., axes, :])
+    return columns @ (left @ right).mT
 
 
 def _dominant_trend(case: Deterministic, periods: int) -> Array:

@@ -31,7 +31,9 @@ class Sampler:
     integrated : int
         How many of the variables are then cumulated from zero.
     offset : array
-        What is added to the paths last.
+        What is then added to the paths.
+    mixing : (N, V, V) array, optional
+        What turns those, last, into the panel's variables.
     """
 
     coefficients: Array
@@ -42,6 +44,7 @@ class Sampler:
     start: Array | None = None
     integrated: int = 0
     offset: Array | None = None
+    mixing: Array | None = None
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         return self.respond(self.shocks(rng, reps))
@@ -61,4 +64,6 @@ class Sampler:
         np.cumsum(walks, axis=-1, out=walks)
         if self.offset is not None:
             z += self.offset
+        if self.mixing is not None:
+            z = np.ascontiguousarray((self.mixing @ z.swapaxes(1, 2)).swapaxes(1, 2))
         return self.spans.unpack(z)

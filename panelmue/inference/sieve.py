@@ -10,8 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtri
 
+from panelmue.inference.pooling import Pool
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals, Scheme
 from panelmue.numerics import vector
@@ -20,11 +20,9 @@ from panelmue.numerics.arrays import (
     N_TERMS,
     Array,
     Integers,
-    Mask,
     Trend,
     diagonal,
     gram,
-    ratio,
     sum_squares,
 )
 from panelmue.numerics.lag_choice import default_max_lags
@@ -69,18 +67,15 @@ class _Series:
         changes = self.spans.changes(z[..., : self.integrated, :, :])
         return np.concatenate([changes, z[..., self.integrated :, :, 1:]], axis=-3)
 
-    def coefficients(self, z: Array) -> Array:
-        """Those (2, ..., N, V, pV) on the lags: under the null, and then beside the levels.
-
-        The two differ only if a unit root in every variable is under test.
-        """
+    def fit(self, z: Array) -> tuple[Array, Array, Array]:
+        """`LagRegression.lag_fits`; the levels enter if a unit root in every variable is tested."""
         inner, series = self.inner, list(np.moveaxis(self.inner.centred(self.stationary(z)), -3, 0))
         fixed, levels = [], []
         if self.integrated == len(series):
             fixed = polynomial(max(N_TERMS[self.trend], 1), series[0].shape[-1])
             levels = list(np.moveaxis(self.spans.centred(z)[..., :-1], -3, 0))
         regression = LagRegression(series, fixed, levels, series, inner.length, inner.lags)
-        return regression.lag_coefficients(regression.choose(None))
+        return regression.lag_fits(regression.choose(None))
 
     def sampler(self, z: Array, coefficients: Array, scheme: Scheme) -> Sampler:
         """With the residuals that these coefficients leave, and the data's start and drifts."""
@@ -130,50 +125,18 @@ def sieve(
     most = np.maximum(default_max_lags(spans.length) + 1, spans.lags) if order is None else order
     room = np.maximum(spans.length - 4 - size * (integrated == size), 0) // (2 * size + 1)
     series = _Series(replace(spans, lags=np.minimum(most, room)), trend, integrated)
-    if not (depth := int(series.spans.lags.max())):
+    if not series.spans.lags.any():
         return series.sampler(z, np.zeros((len(spans), size, 0)), scheme)
 
-    # In units of each series' own spread, entities can be compared.
     scale = np.sqrt(sum_squares(series.inner.centred(series.stationary(z)))).T
-    scale = np.where(scale > 0, scale, 1)
-    units = np.tile(scale[:, :, None] / scale[:, None, :], depth)
-    has = np.arange(depth).repeat(size) < series.spans.lags[:, None, None]
-    weights = has * spans.length[:, None, None]
+    pool = Pool(np.where(scale > 0, scale, 1), series.spans.lags, spans.length)
+    found = pool.standardized(*series.fit(z))
 
-    def mean(values: Array) -> Array:
-        return (values * weights).sum(axis=-3, keepdims=True) / weights.sum(axis=0)
+    def sampler(coefficients: Array) -> Sampler:
+        return series.sampler(z, vector.shrink_roots(pool.restored(coefficients), largest), scheme)
 
-    def dispersion(values: Array) -> Array:
-        return mean((values - mean(values)) ** 2)
-
-    def stable(values: Array) -> Array:
-        return vector.shrink_roots(values * units, largest)
-
-    own = series.coefficients(z) / units
-    first = stable(mean(own[0]) + has * (own[0] - mean(own[0])) / 2)
-    trial, observe = series.sampler(z, first, scheme), observe or spans.pack
+    trial, observe = sampler(pool.rough(found)), observe or spans.pack
     rng, count = np.random.default_rng(0), int(np.clip(_PILOT_CELLS // z.size, 3, 20))
-    drawn = (observe(trial(rng, each)) for each in chunks(count, WORKSPACE * z.size))
-    errors = (np.concatenate([series.coefficients(each) for each in drawn], axis=1) - first) / units
-
-    # Bias and noise both fall as one over an entity's length.
-    shortness = mean(spans.length[:, None, None] ** -1.0) ** -1 / spans.length[:, None, None]
-    own, free = own - mean(errors.mean(axis=1)) * shortness
-    noise = dispersion(errors[0]).mean(axis=0)
-    real = np.maximum(dispersion(own) - noise, 0)
-    share = has * np.sqrt(ratio(real, real + noise * shortness))
-    common = mean(own) * (_needed(mean(free)[0], mean(errors[1])[:, 0]) if order is None else 1)
-    return series.sampler(z, stable(common + share * (own - mean(own))), scheme)
-
-
-def _needed(means: Array, errors: Array) -> Mask:
-    """Which of the mean coefficients (V, pV) to keep, given a pilot's errors in them.
-
-    They run to one lag past the last that is significant. Judged beside the levels, the lags of a
-    stationary series are not: they would pass for a walk's dynamics, and cost the test its power.
-    """
-    size = len(means)
-    variance = vector.lag_matrices(errors.var(axis=0, ddof=1)).mean(axis=0)
-    wald = ratio(vector.lag_matrices(means) ** 2, variance).sum(axis=(1, 2))
-    last = np.flatnonzero(np.append(True, wald > chdtri(size**2, 0.05)))[-1]
-    return np.arange(len(wald)).repeat(size) <= last
+    fits = [series.fit(observe(trial(rng, each))) for each in chunks(count, WORKSPACE * z.size)]
+    pilot = pool.standardized(*map(np.concatenate, zip(*fits, strict=True)))
+    return sampler(pool.refined(found, pilot, trial.coefficients, trim=order is None))

@@ -205,17 +205,18 @@ class LagRegression:
         z = self._z * (rows & (self._order <= lags[..., None])[..., None])
         return z[..., self._partial_order, :]
 
-    def lag_coefficients(self, lags: Integers) -> Array:
-        """Those (2, ..., q, m) of the q outcomes: without the variables of interest, and with."""
-        root, first = self.partial(lags).root, self._n_fixed
-        last, outcomes = first + self._depth * self._block, len(self._order) - self._size
-        without = back_solve(root, last)[..., -outcomes:, first:]
-        return np.stack(
-            [
-                without,
-                back_solve(root, self._size)[..., first:last] if last < self._size else without,
-            ]
-        )
+    def lag_fits(self, lags: Integers) -> tuple[Array, Array, Array]:
+        """The q outcomes' coefficients (..., q, m) on the lags, without the variables of interest.
+
+        Then their covariance (..., q, m, m), and the same coefficients with those variables.
+        """
+        fit, first = self.partial(lags), self._n_fixed
+        last, root = first + self._depth * self._block, fit.root
+        inverse = np.linalg.inv(root[..., first:last, first:last])
+        own = root[..., self._size :, first:last] @ inverse
+        variances = sum_squares(root[..., self._size :, last:]) / np.maximum(fit.dof, 1)[..., None]
+        cov = variances[..., None, None] * (inverse.mT @ inverse)[..., None, :, :]
+        return own, cov, back_solve(root, self._size)[..., first:last] if last < self._size else own
 
     def solve(self, lags: Integers) -> tuple[Array, Array]:
         """Coefficients (..., q, m) on the lags, and residuals (..., q, T), of the q outcomes.
