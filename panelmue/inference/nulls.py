@@ -25,7 +25,7 @@ def _cells(statistic: Statistic, spans: Spans) -> int:
     return WORKSPACE * statistic.width * len(spans) * spans.periods
 
 
-def _values(statistic: Statistic, spans: Spans, panels: Array) -> Array:
+def statistics_of(statistic: Statistic, spans: Spans, panels: Array) -> Array:
     """The statistics (B, K) of drawn panels; NaN where they are not defined."""
 
     def evaluate(y: Array) -> Array:
@@ -39,7 +39,7 @@ def _values(statistic: Statistic, spans: Spans, panels: Array) -> Array:
 
 
 def _gaussian(statistic: Statistic, spans: Spans, rng: np.random.Generator, reps: int) -> Array:
-    return _values(statistic, spans, statistic.draw_null(rng, reps, spans))
+    return statistics_of(statistic, spans, statistic.draw_null(rng, reps, spans))
 
 
 def draw_statistics(statistic: Statistic, spans: Spans, replications: Replications) -> Array:
@@ -91,25 +91,10 @@ def simulate_entities(
     return summarized(statistic, statistic.stack(statistic.combine(means, n_entities)))
 
 
-def rounds_of(
+def _resampled(
     statistic: Statistic, spans: Spans, sampler: Sampler, rng: np.random.Generator, reps: int
 ) -> Array:
-    """The statistics (reps, rounds, K) of resampled panels, and perhaps of their resamples."""
-    panels = [statistic.as_panels(sampler(rng, reps))]
-    if statistic.bootstraps_twice:
-        panels.append(statistic.redraw(panels[0], spans, rng))
-    return np.stack([_values(statistic, spans, each) for each in panels], axis=1)
-
-
-def corrected(rounds: Array) -> Array:
-    """The first round's draws, moved and scaled against any drift from it to the second.
-
-    That is the fast double bootstrap of Davidson and MacKinnon (2007), in location and scale.
-    """
-    if rounds.shape[1] == 1:
-        return rounds[:, 0]
-    centre, spread = rounds.mean(axis=0), rounds.std(axis=0)
-    return centre[0] + (rounds[:, 0] - centre[1]) * spread[0] / spread[1]
+    return statistics_of(statistic, spans, statistic.as_panels(sampler(rng, reps)))
 
 
 def bootstrap(
@@ -124,7 +109,7 @@ def bootstrap(
     Given the `observed` statistics, a large panel's draws stop once every verdict is settled.
     """
     task, cells = (
-        partial(rounds_of, statistic, spans, statistic.sampler(y, spans)),
+        partial(_resampled, statistic, spans, statistic.sampler(y, spans)),
         _cells(statistic, spans),
     )
     stops = [replications.reps]
@@ -135,7 +120,7 @@ def bootstrap(
         parts.append(
             replace(replications, reps=count, entropy=replications.entropy + part).run(task, cells)
         )
-        draws = corrected(defined(np.concatenate(parts), "The statistic"))
+        draws = defined(np.concatenate(parts), "The statistic")
         if observed is not None and _settled(statistic, draws, observed):
             break
     return draws, sum(map(len, parts))
@@ -155,5 +140,7 @@ def subsample(statistic: Statistic, y: Array, block: Spans) -> tuple[Array, int]
     """
     blocks = np.moveaxis(sliding_window_view(y, block.periods, axis=-1), -2, 0)
     pieces = np.array_split(blocks, min(1 + blocks.size // 250_000, len(blocks)))
-    draws = np.concatenate([_values(statistic, block, each - each[..., :1]) for each in pieces])
+    draws = np.concatenate(
+        [statistics_of(statistic, block, each - each[..., :1]) for each in pieces]
+    )
     return defined(draws, "The statistic of a block"), len(draws)

@@ -86,8 +86,8 @@ class Pool:
     def _deviations(self, own: Array, cov: Array, noise: Array, doubt: Array) -> Array:
         """What is real in the deviations, where noise alone gives a scatter of `noise`.
 
-        Only coefficients whose scatter clearly exceeds that differ at all. Their posterior means
-        are stretched to the real variance, on which a mean over the entities depends.
+        Only coefficients whose scatter clearly exceeds that differ at all, and they get their
+        posterior means.
         """
         excess = self._scatter(own, cov) - noise
         clear = excess > 2 * np.maximum(doubt, noise * np.sqrt(2 / len(own))) + 1e-9
@@ -99,8 +99,7 @@ class Pool:
         gaps = (
             real * np.linalg.solve(total, (self._has * (own - self._mean(own)))[..., None])[..., 0]
         )
-        gaps = gaps - self._mean(gaps)
-        return gaps * np.sqrt(ratio(real, self._mean(gaps**2)))
+        return gaps - self._mean(gaps)
 
 
 def _needed(means: Array, errors: Array) -> Mask:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +21,6 @@ class Statistic:
 
     Instances hash by their options, which is what lets a simulated null be cached.
     """
-
-    #: Whether a second round of draws, from `redraw`, corrects the bootstrap's own error.
-    bootstraps_twice: ClassVar[bool] = False
 
     @property
     def tails(self) -> Mapping[str, Tail]:
@@ -54,10 +51,6 @@ class Statistic:
     def as_panels(self, z: Array) -> Array:
         """A sampler's draws (B, V, N, T) as `evaluate` takes them."""
         return z[:, 0] if self.width == 1 else z
-
-    def redraw(self, y: Array, spans: Spans, rng: np.random.Generator) -> Array:
-        """One bootstrap panel for each of the panels `y`, from that panel's own fit."""
-        raise NotImplementedError
 
     def stack(self, figures: Figures) -> Array:
         """The statistics as columns (B, K)."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelmue.inference.hypothesis import Hypothesis
+from panelmue.inference.options import Inference
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Scheme
 from panelmue.inference.sieve import sieve
@@ -43,6 +44,13 @@ class Stationarity(UnitRoot):
 
     kind_of_null, null = "stationarity", "every entity is stationary"
     alternative = "some entities have a unit root"
+
+    def caveats(self, y: Array, spans: Spans, inference: Inference) -> list[str]:
+        limit = (
+            f"With this many periods the bootstrap's null allows roots up to "
+            f"{largest_root(spans):.2f}; more persistent series count as unit roots."
+        )
+        return [limit] if inference == "bootstrap" else super().caveats(y, spans, inference)
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
         def observe(z: Array) -> Array:

@@ -118,7 +118,10 @@ def battery(
     cd.settings.pop("Lags")
     found, absent = zip(*(_run_group(group, sample) for group in groups), strict=True)
     tests = {"cd": selection_reported(cd, selection)} | found[0] | found[1]
-    notes = [_advice(cd, list(found[0]), list(found[1])), *_absences(absent[0] | absent[1])]
+    notes = [
+        _advice(cd, list(found[0]), list(found[1]), options.inference),
+        *_absences(absent[0] | absent[1]),
+    ]
     selection.announce()
     return PanelTestFamily("Panel unit-root tests", tests, notes)
 
@@ -151,10 +154,18 @@ def _absences(absent: dict[str, str]) -> list[str]:
     ]
 
 
-def _advice(cd: PanelTestResult, independent: list[str], dependent: list[str]) -> str:
-    if cd.pvalue < 0.05:
+def _advice(
+    cd: PanelTestResult, independent: list[str], dependent: list[str], inference: str | None
+) -> str:
+    first, second = ", ".join(independent), ", ".join(dependent)
+    if cd.pvalue >= 0.05:
+        return f"The CD test finds no dependence, so {first} apply, with more power."
+    if inference in ("simulated", "asymptotic"):
         return (
-            f"The CD test finds dependence, so rely on {', '.join(dependent)}. The others assume "
-            "independence, unless inference='bootstrap'."
+            f"The CD test finds dependence, so rely on {second}. The others assume independence, "
+            "unless inference='bootstrap'."
         )
-    return f"The CD test finds no dependence, so {', '.join(independent)} apply, with more power."
+    return (
+        f"The CD test finds dependence, which every p-value here allows for. {first} test the "
+        f"series as they are. Of {second}, those that remove common factors test what is left."
+    )

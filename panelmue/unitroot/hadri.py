@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from panelmue._options import check_choice, public_with
-from panelmue.inference.options import Options, Shared
+from panelmue.inference.options import Inference, Options, Shared
 from panelmue.inference.preparation import Request
 from panelmue.inference.runner import run
 from panelmue.inference.statistic import Figures, Separable
@@ -19,6 +19,8 @@ from panelmue.numerics.spans import Spans
 from panelmue.report.outcomes import PanelTestResult
 
 MomentsAt = Literal["finite", "asymptotic"]
+# With fewer periods, the prewhitening root takes out what marks a random walk.
+_PREWHITENED_PERIODS = 25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +40,15 @@ class Hadri(Stationarity, Separable):
 
     def settings(self) -> dict[str, object]:
         return {"Variances": "by entity" if self.robust else "pooled"} | self.long_run.settings()
+
+    def caveats(self, y: Array, spans: Spans, inference: Inference) -> list[str]:
+        notes, periods = super().caveats(y, spans, inference), np.median(spans.length)
+        if self.long_run.prewhiten and periods < _PREWHITENED_PERIODS:
+            notes.append(
+                f"Warning: with {periods:g} periods, prewhitening leaves the test almost no power: "
+                "random walks pass for stationary. Use prewhiten=False with the bootstrap."
+            )
+        return notes
 
     def by_entity(self, y: Array, spans: Spans) -> Figures:
         resid, length = detrended(y, spans, self.trend), spans.length
@@ -64,11 +75,6 @@ class Hadri(Stationarity, Separable):
     def combine(self, means: Figures, n_entities: int) -> Figures:
         lm = means["statistic"] if self.robust else means["partial_sums"] / means["long_run"]
         return {"value": (lm - means["mean"]) * np.sqrt(n_entities / means["variance"]), "lm": lm}
-
-
-@dataclass(frozen=True, kw_only=True)
-class BootstrappedHadri(Hadri):
-    """The default with trends, where prewhitening leaves no power below about 100 periods."""
 
 
 @public_with(Options)
@@ -135,9 +141,11 @@ def hadri(
     check_choice("trend", request.options.trend, ("c", "ct"))
     if dof_correction and moments == "finite":
         raise ValueError("dof_correction needs moments='asymptotic'.")
-    automatic, trending = bandwidth is None and prewhiten is None, request.options.trend == "ct"
-    prewhiten = automatic and not trending if prewhiten is None else prewhiten
-    statistic = (BootstrappedHadri if automatic and trending else Hadri)(
+    if prewhiten is None:
+        # The bootstrap allows for serial correlation itself, and prewhitening would cost power.
+        resampled = request.options.inference in (None, "bootstrap")
+        prewhiten = bandwidth is None and request.options.trend == "c" and not resampled
+    statistic = Hadri(
         long_run=LongRun(kernel, bandwidth, prewhiten),
         robust=robust,
         moments=moments,

@@ -62,14 +62,14 @@ def tester(calls, draws):
     def run(data, rng):
         z = np.zeros((1, data.shape[1], *grid.shape))
         z[0][:, grid] = data.to_numpy().T
-        found, panels, seed = {}, {}, rng.integers(2**63)
+        found, panels = {}, {}
         for name, (statistic, spans) in calls.items():
             y = statistic.as_panels(z if name == "rank_test" else np.roll(z, -1, axis=1))
             statistic, source = statistic.configured(y, spans), type(statistic).sampler
             if source not in panels:
-                panels[source] = statistic.sampler(y, spans)(np.random.default_rng(seed), draws)
-            rounds = nulls.rounds_of(statistic, spans, lambda *_, k=source: panels[k], rng, draws)
-            laws = nulls.corrected(rounds[np.isfinite(rounds).all(axis=(1, 2))]).T
+                panels[source] = statistic.as_panels(statistic.sampler(y, spans)(rng, draws))
+            laws = nulls.statistics_of(statistic, spans, panels[source])
+            laws = laws[np.isfinite(laws).all(axis=1)].T
             figures = statistic.evaluate(y, spans)
             for (key, tail), law in zip(statistic.tails.items(), laws, strict=True):
                 value = figures[key][0]
@@ -83,7 +83,7 @@ def tester(calls, draws):
     return run
 
 
-def cell_rates(family, cell, reps, names=None, draws=None, **options):
+def cell_rates(family, cell, reps, names=None, **options):
     """A row for each statistic. `adjusted` is its power at its true 5% critical value."""
     listed, width, null, alternative = FAMILIES[family]
     process, calls = cells(width)[cell], {}
@@ -92,15 +92,15 @@ def cell_rates(family, cell, reps, names=None, draws=None, **options):
             calls[name] = default_call(name, process, int(family == "rank 1"), **options)
     if not calls:
         return pd.DataFrame()
-    # With 19 draws a true null is rejected 5% of the time. Power, and a second round, need more.
-    draws, reps = draws or (39 if family.startswith("rank") else 19), replications(process, reps)
+    reps = replications(process, reps)
 
     def study(changes, count, draws):
         test, rng = {"": tester(calls, draws)}, stream(family, cell, changes)
         found = monte_carlo(process.replace(**changes), test, reps=count, rng=rng, progress=False)
         return found.draws.groupby("term", sort=False)
 
-    true = study(null, reps, draws)
+    # A p-value has its size with as few as 19 draws, but needs more for its power.
+    true = study(null, reps, 19)
     table = true.agg(
         reps=("pvalue", "size"), size=("pvalue", _share), asymptotic=("pvalue_asymptotic", _share)
     )

@@ -61,8 +61,10 @@ def pvalues(statistic, spans, inference=None, draws=39):
     def bootstrapped(data, rng):
         z = {name: data[name].to_numpy().reshape(1, len(spans), -1) for name in data}
         y = arranged(statistic, z)
-        rounds = nulls.rounds_of(statistic, spans, statistic.sampler(y, spans), rng, draws)
-        laws = dict(zip(tails, map(Draws, nulls.corrected(rounds).T), strict=True))
+        panels = statistic.as_panels(statistic.sampler(y, spans)(rng, draws))
+        laws = dict(
+            zip(tails, map(Draws, nulls.statistics_of(statistic, spans, panels).T), strict=True)
+        )
         found = against(statistic.evaluate(y, spans), laws)
         return {key: argparse.Namespace(**fields) for key, fields in found.items()}
 
