@@ -4,6 +4,7 @@ Each entity's coefficients are taken to scatter about a common mean. A pilot run
 of their estimates, and how much of their scatter is noise; what is left is kept.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,11 +52,13 @@ class Pool:
             found.own, found.cov, np.ones(1), np.zeros(1)
         )
 
-    def refined(self, found: LagFits, pilot: LagFits, truth: Array, trim: bool) -> Array:
+    def refined(self, found: LagFits, pilot: Iterable[LagFits], truth: Array, trim: bool) -> Array:
         """Coefficients free of the bias and noise that a pilot, drawn at `truth`, has shown."""
         missing = self._units.shape[-1] - truth.shape[-1]
         truth = np.pad(truth, ((0, 0), (0, 0), (0, missing))) / self._units
-        errors, free_errors = pilot.own - truth, self._mean(pilot.free - truth)[:, 0]
+        parts = [(fits.own - truth, diagonal(fits.cov).copy(), fits.free - truth) for fits in pilot]
+        errors, variances, free = map(np.concatenate, zip(*parts, strict=True))
+        free_errors = self._mean(free)[:, 0]
         # The bias falls as one over an entity's length.
         shortness = 1 / self.length[:, None, None]
         own = found.own - self._mean(errors.mean(axis=0)) * shortness / self._mean(shortness)
@@ -64,7 +67,7 @@ class Pool:
             common = common * _needed(
                 self._mean(found.free)[0] - free_errors.mean(axis=0), free_errors
             )
-        noise = self._scatter(errors, pilot.cov)
+        noise = self._scatter(errors, variances)
         return common + self._deviations(own, found.cov, noise.mean(axis=0), noise.std(axis=0))
 
     @cached_property
@@ -79,9 +82,9 @@ class Pool:
         weights = self._has * self.length[:, None, None]
         return (values * weights).sum(axis=-3, keepdims=True) / weights.sum(axis=0)
 
-    def _scatter(self, values: Array, cov: Array) -> Array:
+    def _scatter(self, values: Array, variances: Array) -> Array:
         """The mean squared t-ratio of the entities' deviations from their mean."""
-        return self._mean((values - self._mean(values)) ** 2 / diagonal(cov))
+        return self._mean((values - self._mean(values)) ** 2 / variances)
 
     def _deviations(self, own: Array, cov: Array, noise: Array, doubt: Array) -> Array:
         """What is real in the deviations, where noise alone gives a scatter of `noise`.
@@ -89,7 +92,7 @@ class Pool:
         Only coefficients whose scatter clearly exceeds that differ at all, and they get their
         posterior means.
         """
-        excess = self._scatter(own, cov) - noise
+        excess = self._scatter(own, diagonal(cov)) - noise
         clear = excess > 2 * np.maximum(doubt, noise * np.sqrt(2 / len(own))) + 1e-9
         real = clear * excess / self._mean(1 / diagonal(cov))
         spread = np.sqrt(noise * np.ones_like(real))

@@ -137,6 +137,6 @@ def sieve(
 
     trial, observe = sampler(pool.rough(found)), observe or spans.pack
     rng, count = np.random.default_rng(0), int(np.clip(_PILOT_CELLS // z.size, 3, 20))
-    fits = [series.fit(observe(trial(rng, each))) for each in chunks(count, WORKSPACE * z.size)]
-    pilot = pool.standardized(*map(np.concatenate, zip(*fits, strict=True)))
+    drawn = (observe(trial(rng, each)) for each in chunks(count, WORKSPACE * z.size))
+    pilot = (pool.standardized(*series.fit(each)) for each in drawn)
     return sampler(pool.refined(found, pilot, trial.coefficients, trim=order is None))

@@ -63,12 +63,19 @@ def _moments(statistic: EntityStatistic, one: Spans) -> Array:
     return _simulated(statistic, one)[0]
 
 
+@lru_cache(maxsize=32)
+def _known_moments(statistic: EntityStatistic, spans: Spans) -> Array:
+    """A table (2, N, lags) that `null_moments` fills as each order is met."""
+    return np.full((2, len(spans), int(spans.lags.max()) + 1), np.nan)
+
+
 def null_moments(statistic: EntityStatistic, spans: Spans, lags: Integers) -> Array:
     """Mean and variance (2, B, N), from the shipped table or else simulated once."""
-    moments = np.empty((2, *lags.shape))
-    for one, cells in _cases(spans, lags):
-        moments[:, cells] = _moments(statistic, one)[:, None]
-    return moments
+    table, entities = _known_moments(statistic, spans), np.arange(len(spans))
+    if np.isnan(table[:, entities, lags]).any():
+        for one, cells in _cases(spans, lags):
+            table[:, cells.any(axis=0), one.lags[0]] = _moments(statistic, one)[:, None]
+    return table[:, entities, lags]
 
 
 def adf_scores(t: Array, spans: Spans, trend: Trend, lags: Integers) -> Array:
