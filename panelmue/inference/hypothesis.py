@@ -11,6 +11,7 @@ from panelmue.data.selection import Selection
 from panelmue.distributions.laws import NullLaw
 from panelmue.inference import nulls
 from panelmue.inference.options import Inference
+from panelmue.inference.sieve import too_few_periods
 from panelmue.inference.statistic import Figures, Separable, Statistic
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend, ratio, sum_squares
 from panelmue.numerics.lag_choice import MIN_DOF, Criterion
@@ -80,7 +81,8 @@ class Hypothesis(Statistic):
 
     def caveats(self, y: Array, spans: Spans, inference: Inference) -> list[str]:
         """What the summary should warn of, for the observed panel."""
-        if inference in ("bootstrap", "subsample") or not self.assumes_independence:
+        short = inference == "bootstrap" and too_few_periods(spans)
+        if not (short or (self.assumes_independence and inference in ("simulated", "asymptotic"))):
             return []
         return dependence_caveat(spans.pack(y).reshape(-1, len(spans), spans.length.max()), spans)
 
@@ -141,7 +143,12 @@ def dependence_caveat(z: Array, spans: Spans) -> list[str]:
     products = sum_squares(unit.sum(axis=-2)) - inner.length.sum()
     if (cd := ratio(products, np.sqrt(2.0 * present @ (present - 1))).max()) < ndtri(0.995):
         return []
+    remedy = (
+        "There are too few periods to allow for that; demean=True removes what all entities share."
+        if too_few_periods(spans)
+        else "The default, inference='bootstrap', allows for that."
+    )
     return [
         f"Warning: the entities are dependent (CD = {cd:.1f}), which this p-value assumes away, so "
-        "it cannot be trusted. The default, inference='bootstrap', allows for that."
+        f"it cannot be trusted. {remedy}"
     ]

@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array
+from panelmue.numerics.arrays import Array, sum_squares
 from panelmue.numerics.covariance import Covariance
 from panelmue.numerics.spans import Spans
 
 #: Draws the shocks (reps, V, N, T) of this many panels.
 Shocks = Callable[[np.random.Generator, int], Array]
-Scheme = Literal["periods", "entities", "period signs", "entity signs", "local"]
+Scheme = Literal["periods", "entities", "period signs", "entity signs", "cell signs", "local"]
 #: How far from its own period the scheme "local" draws each one.
 _REACH = 5
 
@@ -28,8 +28,8 @@ class Residuals:
         variables. That keeps dependence, heavy tails, the path of volatility and missing cells.
         "local" first replaces each period by one nearby, in the entities that have it. "periods"
         draws whole periods with replacement, and needs a balanced panel or else gives signs.
-        "entities" draws each entity's residuals on their own, and "entity signs" gives each
-        entity's whole series one sign.
+        "entities" draws each entity's residuals on their own. "entity signs" gives each entity's
+        whole series one sign, and "cell signs" each of its values.
     lead : int
         Further periods to draw first, where periods can be moved.
     """
@@ -46,6 +46,8 @@ class Residuals:
             return np.take_along_axis(values, picks[:, None], axis=-1)
         if self.scheme == "entity signs":
             return values * signs(rng, reps, 1, len(spans), 1)
+        if self.scheme == "cell signs":
+            return values * signs(rng, reps, 1, *values.shape[-2:])
         if self.scheme == "local":
             values = self._nearby(rng, reps)
         if self.scheme != "periods" or not spans.balanced:
@@ -81,3 +83,16 @@ class Gaussian:
 def signs(rng: np.random.Generator, *shape: int) -> Array:
     """Plus or minus one, with equal chances."""
     return rng.choice([-1.0, 1.0], shape)
+
+
+def with_chance_means(resid: Array, spans: Spans) -> Array:
+    """Packed, centred residuals (..., N, T), each series with a mean such as chance would give it.
+
+    Centring correlates any two periods by -1 / T in every entity alike. Signs by period would make
+    that a common factor, which dominates once N nears T squared. The mean's sign is that of a
+    product of three residuals, which is uncorrelated with each and needs no random numbers.
+    """
+    direction = np.sign(resid[..., :3]).prod(axis=-1)
+    return (
+        resid + (direction * np.sqrt(sum_squares(resid)) / spans.length)[..., None] * spans.own_rows
+    )

@@ -13,7 +13,7 @@ import numpy as np
 
 from panelmue.inference.pooling import Pool
 from panelmue.inference.sampler import Sampler
-from panelmue.inference.shocks import Residuals, Scheme
+from panelmue.inference.shocks import Residuals, Scheme, with_chance_means
 from panelmue.numerics import vector
 from panelmue.numerics.adf import polynomial
 from panelmue.numerics.arrays import (
@@ -32,8 +32,13 @@ from panelmue.numerics.spans import Spans
 
 #: The roots of a sieve are held within this, so that its draws are stationary.
 LARGEST_ROOT = 0.98
-#: The pilot draws this many values, but from 3 to 20 panels.
-_PILOT_CELLS = 200_000
+#: The pilot draws this many values, but from 5 to 20 panels.
+_PILOT_CELLS = 300_000
+
+
+def too_few_periods(spans: Spans) -> bool:
+    """Whether a sign for each period would give only a handful of different panels."""
+    return spans.periods < 10
 
 
 def drift_share(squared_ratios: Array, periods: int) -> Array:
@@ -85,7 +90,7 @@ class _Series:
             past = np.zeros_like(centred)
             past[..., lag:] = centred[..., :-lag]
             resid = resid - np.einsum("nab,bnt->ant", matrix, past)
-        resid = inner.centred(resid * inner.own_rows)
+        resid = with_chance_means(inner.centred(resid * inner.own_rows), inner)
 
         drift = w.sum(axis=-1) / inner.length
         if size > 1 and self.trend != "ct":
@@ -122,6 +127,7 @@ def sieve(
     that were estimated as these were; `largest` limits the roots.
     """
     size = len(z)
+    scheme = "cell signs" if scheme == "period signs" and too_few_periods(spans) else scheme
     most = np.maximum(default_max_lags(spans.length) + 1, spans.lags) if order is None else order
     room = np.maximum(spans.length - 4 - size * (integrated == size), 0) // (2 * size + 1)
     series = _Series(replace(spans, lags=np.minimum(most, room)), trend, integrated)
@@ -135,8 +141,19 @@ def sieve(
     def sampler(coefficients: Array) -> Sampler:
         return series.sampler(z, vector.shrink_roots(pool.restored(coefficients), largest), scheme)
 
-    trial, observe = sampler(pool.rough(found)), observe or spans.pack
-    rng, count = np.random.default_rng(0), int(np.clip(_PILOT_CELLS // z.size, 3, 20))
-    drawn = (observe(trial(rng, each)) for each in chunks(count, WORKSPACE * z.size))
-    pilot = (pool.standardized(*series.fit(each)) for each in drawn)
-    return sampler(pool.refined(found, pilot, trial.coefficients, trim=order is None))
+    fitted, observe = sampler(pool.rough(found)), observe or spans.pack
+    count = int(np.clip(_PILOT_CELLS // z.size, 5, 20))
+    for _ in range(pilot_rounds(len(spans), float(np.median(spans.length)))):
+        rng, sizes = np.random.default_rng(0), chunks(count, WORKSPACE * z.size)
+        pilot = (pool.standardized(*series.fit(observe(fitted(rng, each)))) for each in sizes)
+        fitted = sampler(pool.refined(found, pilot, fitted.coefficients, trim=order is None))
+    return fitted
+
+
+def pilot_rounds(n_entities: int, periods: float) -> int:
+    """Enough to leave a small part of a standard error: wide, short panels need several.
+
+    The bias starts near 2 / T, and each round leaves about 3 / T of it.
+    """
+    left = np.sqrt(n_entities * periods) * 2 / periods * (3 / periods) ** np.arange(1, 6)
+    return 1 + int((left > 0.15).sum())

@@ -50,7 +50,7 @@ class Stationarity(UnitRoot):
             f"With this many periods the bootstrap's null allows roots up to "
             f"{largest_root(spans):.2f}; more persistent series count as unit roots."
         )
-        return [limit] if inference == "bootstrap" else super().caveats(y, spans, inference)
+        return [limit] * (inference == "bootstrap") + super().caveats(y, spans, inference)
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
         def observe(z: Array) -> Array:

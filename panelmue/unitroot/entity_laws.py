@@ -73,8 +73,9 @@ def null_moments(statistic: EntityStatistic, spans: Spans, lags: Integers) -> Ar
     """Mean and variance (2, B, N), from the shipped table or else simulated once."""
     table, entities = _known_moments(statistic, spans), np.arange(len(spans))
     if np.isnan(table[:, entities, lags]).any():
-        for one, cells in _cases(spans, lags):
-            table[:, cells.any(axis=0), one.lags[0]] = _moments(statistic, one)[:, None]
+        for one, _ in _cases(spans, lags):
+            alike = (spans.length == one.length) & (spans.breaks == one.breaks).all(axis=1)
+            table[:, alike, one.lags[0]] = _moments(statistic, one)[:, None]
     return table[:, entities, lags]
 
 
