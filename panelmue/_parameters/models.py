@@ -62,8 +62,10 @@ debiased : bool, default True
     Scale a robust covariance by G / (G - 1) times (n - 1) / (n - K), for n rows and G entities
     or periods.
 convention : {"paper", "plm"}, default "paper"
-    With "plm", scale the standard errors by the entities' mean length over the shortest, as that
-    package does. On a balanced panel the two agree.
+    With "plm", average by each period's plain mean, as that package does, and scale `CCEPooled`'s
+    standard errors by the entities' mean length over the shortest. A plain mean jumps when an
+    entity enters, so the estimates then depend on that entity's units. The default takes the period
+    effects of a two-way regression. On a balanced panel with fixed weights the two agree.
 kernel : {"bartlett", "parzen", "qs"}, default "bartlett"
     The window of the long-run variances.
 inference : {"asymptotic", "bootstrap"}, default "asymptotic"

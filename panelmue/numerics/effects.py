@@ -16,6 +16,35 @@ def deterministic_basis(rows: Mask, trend: Trend) -> Array:
     return ratio(terms, np.linalg.norm(terms, axis=-1, keepdims=True))
 
 
+def period_averages(values: Array, weights: Array, trend: Trend | None) -> Array:
+    """Cross-section averages (..., T) of finite `values` (..., N, T); NaN where none has weight.
+
+    A plain mean jumps when an entity enters, leaves or gains weight, by an amount that depends on
+    its level. These are the period effects of a weighted regression that also has each entity's
+    intercept, and under "ct" its trend. With fixed weights they are the plain means, which
+    ``trend=None`` asks for outright.
+    """
+    total = weights.sum(axis=0)
+    seen = total > 0
+    shares = ratio(weights, total)
+    means: Array = np.einsum("...nt,nt->...t", values, shares)
+    if trend is not None and not (shares[:, seen] == shares[:, [seen.argmax()]]).all():
+        # Weights with a mean of one in every period, so that only the shares matter.
+        weights, time = shares * (shares > 0).sum(axis=0), np.arange(len(total), dtype=float)
+        root, centre = np.sqrt(weights), ratio(weights @ time, weights.sum(axis=1))[:, None]
+        several = (weights > 0).sum(axis=1, keepdims=True) > 1
+        terms = np.stack([root, root * (time - centre) * several], 1)[:, : max(N_TERMS[trend], 1)]
+        basis = ratio(terms, np.linalg.norm(terms, axis=-1, keepdims=True))
+        sums = (Effects(weights > 0, basis).detrend(values * root) * root).sum(axis=-2)
+        absorbed = (basis * root[:, None]).reshape(-1, len(total))
+        roots, vectors = np.linalg.eigh(np.diag(weights.sum(axis=0)) - absorbed.T @ absorbed)
+        free = roots <= 1e-9 * len(weights)
+        # Without intercepts the level matters, and the plain means supply it.
+        level = means @ vectors[:, free] @ vectors[:, free].T if trend == "n" else 0.0
+        means = level + (sums @ vectors[:, ~free] / roots[~free]) @ vectors[:, ~free].T
+    return np.where(seen, means, np.nan)
+
+
 @dataclass(frozen=True)
 class Effects:
     """The nuisance terms of a panel regression.

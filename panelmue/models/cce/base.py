@@ -1,5 +1,6 @@
 """What the common correlated effects estimators share (Pesaran 2006; Chudik and Pesaran 2015)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
 from panelmue.exceptions import PanelDataError
 from panelmue.models.base.model import PanelModel
-from panelmue.models.regression.averages import Averages, by_entity, by_period
+from panelmue.models.regression.averages import Averages, Convention, by_entity, by_period
 from panelmue.models.regression.entity_regressions import EntityRegressions
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend
@@ -96,11 +97,12 @@ class CCEModel(PanelModel):
         return codes
 
     def _parts(
-        self, sample: Sample, jackknife: bool
+        self, sample: Sample, jackknife: bool, convention: Convention
     ) -> tuple[EntityRegressions, list[tuple[float, Array]]]:
         """The fit, and the variables of each part of the sample with its weight in the estimate."""
+        averages = replace(self._averages, plain=convention == "plm")
         while True:
-            own = EntityRegressions.build(sample, self._averages, "cross-section averages")
+            own = EntityRegressions.build(sample, averages, "cross-section averages")
             if not jackknife:
                 return own, [(1.0, own.z)]
             sample, parts, terms = own.sample, [(2.0, own.z)], own.terms

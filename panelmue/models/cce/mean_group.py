@@ -10,6 +10,7 @@ from panelmue.data.sample import Sample
 from panelmue.inference.options import ModelInference
 from panelmue.models.base.averaging import mean_of
 from panelmue.models.cce.base import CCEModel
+from panelmue.models.regression.averages import Convention
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_fits, entity_resid
@@ -59,6 +60,7 @@ class CCEMeanGroup(CCEModel):
         *,
         jackknife: bool | None = None,
         robust: bool | None = None,
+        convention: Convention | None = None,
         inference: ModelInference | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
@@ -93,7 +95,12 @@ class CCEMeanGroup(CCEModel):
 
     @public
     def estimate(
-        self, sample: Sample, *, jackknife: bool = False, robust: bool = False
+        self,
+        sample: Sample,
+        *,
+        jackknife: bool = False,
+        robust: bool = False,
+        convention: Convention = "paper",
     ) -> StaticEstimate:
         """Fit each entity with the averages, and average the slopes; a subclass may build on it.
 
@@ -103,7 +110,7 @@ class CCEMeanGroup(CCEModel):
             The mean slopes, their covariance by equation (58) of Pesaran (2006), and each entity's
             slopes.
         """
-        own, parts = self._parts(sample, jackknife)
+        own, parts = self._parts(sample, jackknife, convention)
         params = np.sum([weight * entity_fits(z).params for weight, z in parts], axis=0)
         mean, cov = mean_of(params, robust)
         return self._estimate(

@@ -1,6 +1,6 @@
 """The `CCEPooled` model."""
 
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from panelmue._options import given_options, public
 from panelmue.data.sample import Sample
 from panelmue.inference.options import ModelInference
 from panelmue.models.cce.base import CCEModel
+from panelmue.models.regression.averages import Convention
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.arrays import entity_cross_products
 from panelmue.numerics.least_squares import solve_moments
@@ -58,7 +59,7 @@ class CCEPooled(CCEModel):
         self,
         *,
         jackknife: bool | None = None,
-        convention: Literal["paper", "plm"] | None = None,
+        convention: Convention | None = None,
         inference: ModelInference | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
@@ -98,7 +99,7 @@ class CCEPooled(CCEModel):
         sample: Sample,
         *,
         jackknife: bool = False,
-        convention: Literal["paper", "plm"] = "paper",
+        convention: Convention = "paper",
     ) -> StaticEstimate:
         """Take the averages out of each entity, and pool; a subclass may build on it.
 
@@ -107,7 +108,7 @@ class CCEPooled(CCEModel):
         Estimate
             The pooled slopes, and their covariance by equation (69) of Pesaran (2006).
         """
-        own, parts = self._parts(sample, jackknife)
+        own, parts = self._parts(sample, jackknife, convention)
         params, influence = (
             np.zeros(len(sample.names)),
             np.zeros((len(own.z[0]), len(sample.names))),

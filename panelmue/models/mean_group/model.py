@@ -19,6 +19,7 @@ from panelmue.models.base.error_covariance import (
     fit_for_weighting,
 )
 from panelmue.models.base.model import PanelModel
+from panelmue.models.regression.averages import Convention
 from panelmue.models.regression.components import Components, FactorSource
 from panelmue.models.regression.entity_regressions import EntityRegressions, own_terms
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
@@ -42,7 +43,8 @@ class MeanGroup(PanelModel):
     Parameters
     ----------
     time_effects : bool, default False
-        Subtract each period's mean from every variable first.
+        Take the period effects of a two-way regression out of every variable first. On a balanced
+        panel they are the period means.
     n_factors : int or str, default 0
         Principal components to add to each entity's regression, or the criterion of
         `diagnostics.select_factors` that chooses their number. They come from each entity's own
@@ -115,6 +117,7 @@ class MeanGroup(PanelModel):
         *,
         robust: bool | None = None,
         error_cov: ErrorCov | None = None,
+        convention: Convention | None = None,
         inference: ModelInference | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
@@ -160,6 +163,7 @@ class MeanGroup(PanelModel):
         method: Method = "ols",
         robust: bool = False,
         error_cov: ErrorCov | None = None,
+        convention: Convention = "paper",
     ) -> StaticEstimate:
         """Fit the entities and average their slopes; a subclass may build on it.
 
@@ -183,9 +187,11 @@ class MeanGroup(PanelModel):
         )
         sample, terms, z = own.sample, own.terms, own.z
         facts: dict[str, object] = {"Mean": "outlier-robust"} if robust else {}
-        if self.time_effects:
+        if self.time_effects and convention == "plm":
             raw = np.where(sample.rows, sample.raw_variables, 0)
             z = terms.remove(raw - period_means(raw, sample.rows))
+        elif self.time_effects:
+            z = sample.variables
         if self._components.n_factors:
             factors = self._components.extract(sample, z)
             terms, facts = (

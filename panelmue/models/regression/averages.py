@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,9 @@ from panelmue.data.panel import Panel
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
 from panelmue.numerics.arrays import Array, Integers, shift, sum_squares
-from panelmue.numerics.effects import Effects
+from panelmue.numerics.effects import Effects, period_averages
+
+Convention = Literal["paper", "plm"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,9 @@ class Averages:
         Codes of the groups that each get their own averages.
     observed : (c, N or 1, T) array, optional
         Observed common factors.
+    plain : bool
+        Take each period's plain mean, which jumps when an entity enters, in place of the period
+        effects of a two-way regression.
     """
 
     variables: Array | None
@@ -39,6 +44,7 @@ class Averages:
     groups: Integers | None
     own_group: bool
     observed: Array | None
+    plain: bool = False
 
     def __call__(self, sample: Sample) -> tuple[Sample, Effects]:
         """The rows in which every common series exists, and the terms that include them."""
@@ -67,16 +73,16 @@ class Averages:
         weights, absent = np.fmax(weights, 0), np.isnan(values)
         codes = np.zeros(len(rows), dtype=int) if self.groups is None else self.groups[kept]
         codes = np.unique(codes, return_inverse=True)[1]
-        member = (codes == np.arange(codes.max() + 1)[:, None]) * 1.0
-        if absent.any():
-            values, weights = np.where(absent, 0, values), weights * ~absent
-        total = member @ weights
-        sums = (
-            member @ (values * weights)
-            if len(member) > 1
-            else np.einsum("...nt,...nt->...t", values, weights)[:, None]
-        )
-        means = sums / np.where(total > 0, total, np.nan)
+        values, trend = np.where(absent, 0, values), None if self.plain else sample.trend
+        means = np.empty((len(values), codes.max() + 1, values.shape[2]))
+        # Variables that are missing in the same cells share one regression.
+        patterns = [np.packbits(each & (weights > 0)).tobytes() for each in absent]
+        for pattern in set(patterns):
+            alike = np.flatnonzero([each == pattern for each in patterns])
+            own, present = values[alike], weights * ~absent[alike[0]]
+            for group in range(means.shape[1]):
+                inside = codes == group if means.shape[1] > 1 else slice(None)
+                means[alike, group] = period_averages(own[:, inside], present[inside], trend)
         # An average that is zero but for rounding, as of a demeaned variable, stands for nothing.
         size = np.sqrt(sum_squares(values).mean(axis=1) / values.shape[2])[:, None, None]
         means = means * (np.fmax.reduce(np.abs(means), axis=2, keepdims=True) > 1e-12 * size)

@@ -11,7 +11,7 @@ BOTH = pytest.mark.parametrize("kind", [pm.CCEMeanGroup, pm.CCEPooled])
 
 def test_a_choice_of_averages_with_gaps(data):
     frame, means = with_means(ragged(data), names=("x", "size"))
-    ours = fit(pm.CCEMeanGroup, frame, averages=["x", "size"])
+    ours = fit(pm.CCEMeanGroup, frame, averages=["x", "size"], fit_options={"convention": "plm"})
     assert_mean_of(ours, entity_slopes(frame, means))
 
 
@@ -21,7 +21,12 @@ def test_weighted_averages(data, varying):
     weights = data["size"] if varying else data["id"].map(by_entity)
     sums = data[["y", "x", "z"]].mul(weights, axis=0).groupby(data["year"]).transform("sum")
     means = sums.div(weights.groupby(data["year"]).transform("sum"), axis=0).add_suffix("_bar")
-    ours = fit(pm.CCEMeanGroup, data, weights="size" if varying else by_entity)
+    ours = fit(
+        pm.CCEMeanGroup,
+        data,
+        weights="size" if varying else by_entity,
+        fit_options={"convention": "plm" if varying else "paper"},
+    )
     assert_mean_of(ours, entity_slopes(data.join(means), means))
 
 

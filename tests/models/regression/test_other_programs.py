@@ -33,14 +33,14 @@ def test_panel_ols(shape, effects):
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_mean_group_and_cce(shape, trend):
     assert_plm(build(pm.MeanGroup, shape, trend=trend).fit(), f"{shape}_mg_{trend}")
-    assert_plm(
-        build(pm.MeanGroup, shape, trend=trend, time_effects=True).fit(), f"{shape}_dmg_{trend}"
-    )
-    assert_plm(build(pm.CCEMeanGroup, shape, trend=trend).fit(), f"{shape}_cmg_{trend}")
     convention = "paper" if shape == "balanced" else "plm"
-    assert_plm(
-        build(pm.CCEPooled, shape, trend=trend).fit(convention=convention), f"{shape}_ccep_{trend}"
-    )
+    for name, kind, options in [
+        ("dmg", pm.MeanGroup, {"time_effects": True}),
+        ("cmg", pm.CCEMeanGroup, {}),
+        ("ccep", pm.CCEPooled, {}),
+    ]:
+        fit = build(kind, shape, trend=trend, **options).fit(convention=convention)
+        assert_plm(fit, f"{shape}_{name}_{trend}")
 
 
 def test_dependence_tests(shape):
