@@ -114,8 +114,10 @@ class Placebo(Process):
         if rho < 1:
             own = (changes if self.short_run and not self._names else shocks)[:, -1]
             own = own - shocks[:, :-1].sum(axis=1)
-            # The early shocks, with new normal weights, give a start of the stationary size.
-            weights = rho ** np.arange(own.shape[-1]) * streams.normal(1, own.shape[-1])
+            # A stationary start, from all the shocks with a new normal weight for each period. One
+            # from the early shocks alone would predict them, in every entity at once.
+            weights = spans.shortened().pack(streams.normal(1, spans.periods - 1))
+            weights = weights / np.sqrt((spans.length[:, None] - 1) * (1 - rho**2))
             start = np.vecdot(own, weights)[..., None]
             z[:, :-1] += self.drift * np.arange(z.shape[-1])
             z[:, -1] = z[:, :-1].sum(axis=1) + autoregress(
