@@ -31,14 +31,15 @@ def pesaran_cd(
 
     Parameters
     ----------
-    variant : {"plain", "weighted", "corrected"}, default "plain"
+    variant : {"plain", "weighted", "corrected", "juodis_reese"}, default "plain"
         Use "weighted" for residuals from which period effects or cross-section averages were
         removed: the plain statistic then drifts to minus infinity with T. "corrected" is CD*, which
-        tests what is left of a balanced panel after its principal components.
+        tests what is left of a balanced panel after its principal components. "juodis_reese" serves
+        the purpose of "weighted" with random signs, so its verdict can change with `rng`.
     n_factors : int, default 1
         The components that CD* removes.
     rng : int, SeedSequence or Generator, optional
-        The source of the weighted variant's signs. The default is a fixed seed.
+        The source of the signs of "juodis_reese". The default is a fixed seed.
 
     Returns
     -------
@@ -56,6 +57,9 @@ def pesaran_cd(
     shares, if there are at least three. Without dependence the limit is standard normal, and the
     test is two-sided. Correlations of opposite sign cancel. Serial correlation makes it reject too
     often, so apply it to residuals or changes.
+
+    The weighted variant removes period effects, and sums each half of the periods with weights from
+    the first principal component of the other half. It is a normal score, and rejects when large.
 
     References
     ----------

@@ -1,35 +1,38 @@
 """Tests that the entities share their slopes."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtri
 
-from panelmue._options import Count, public
+from panelmue._options import Count, given_options, public
 from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing
 from panelmue.data.read import read_regression
 from panelmue.data.sample import INTERCEPT, Sample
 from panelmue.data.selection import Balance, Gaps, Selection
-from panelmue.distributions.laws import NORMAL, ChiSquared, NullLaw
+from panelmue.diagnostics.slope_dispersion import Dispersion, SlopeTest
+from panelmue.distributions.laws import NORMAL, ChiSquared, Draws, NullLaw
+from panelmue.inference.options import bootstrap_replications
 from panelmue.numerics.arrays import (
     Array,
     Integers,
     Mask,
     Trend,
-    entity_cross_products,
-    sum_squares,
 )
 from panelmue.numerics.correlation import cd_statistic, mean_autocorrelations
 from panelmue.numerics.effects import Effects
-from panelmue.numerics.least_squares import scaled_inverse, solve_moments
-from panelmue.numerics.long_run import Kernel, long_run_sums
+from panelmue.numerics.long_run import Kernel
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.sur import entity_resid
+from panelmue.numerics.weighted_cd import weighted_cd
+from panelmue.numerics.workers import Workers
 from panelmue.report.outcomes import PanelTestResult, outcome, selection_reported
 
-SlopeTest = Literal["pesaran_yamagata", "swamy"]
+SlopeInference = Literal["bootstrap", "finite-T", "asymptotic"]
 
 
 @public
@@ -44,12 +47,17 @@ def slope_homogeneity(
     kernel: Kernel = "bartlett",
     bandwidth: Count | None = None,
     trend: Trend = "c",
+    inference: SlopeInference = "bootstrap",
+    reps: int | None = None,
+    rng: RandomSource = None,
+    n_jobs: Workers | None = None,
+    progress: bool | None = None,
     missing: Missing = "drop",
     balance: Balance = None,
     gaps: Gaps = None,
     freq: Frequency = None,
 ) -> PanelTestResult:
-    """Test that independent entities share their slopes.
+    """Test that the entities share their slopes.
 
     Parameters
     ----------
@@ -64,13 +72,17 @@ def slope_homogeneity(
         Allow for serial correlation, in the first of these methods.
     bandwidth : int, optional
         The lags in the window of `hac`. The default is 4 (T / 100)^(2/9).
+    inference : {"bootstrap", "finite-T", "asymptotic"}, default "bootstrap"
+        Where the p-value comes from: draws under the pooled fit; a law with the sum's mean and
+        variance at this T, which does not go with `hac`; or the papers' limit.
+    reps : int, optional
+        Bootstrap draws, at least 99. The default is 999, or fewer for a large panel.
 
     Returns
     -------
     PanelTestResult
         The adjusted delta, the HAC delta, or Swamy's statistic. `details` has the sum ``S`` and
-        the plain ``delta``, and `individual` the entities' slopes. Without `hac`, `pvalue` allows
-        for the sum's mean and variance at this T.
+        the plain ``delta``, and `individual` the entities' slopes.
 
     See Also
     --------
@@ -80,9 +92,13 @@ def slope_homogeneity(
     -----
     ``S`` sums the squared distances of the entities' own slopes from the weighted pooled ones, each
     in the metric of its precision. Swamy's test is for few entities and many periods; delta
-    standardizes the sum, for many entities. All reject when large. They assume stationary,
-    exogenous regressors and errors that are independent across entities. The notes warn if the
-    residuals are correlated across entities or over time.
+    standardizes the sum, for many entities. All reject when large. They assume exogenous
+    regressors.
+
+    The bootstrap keeps the regressors, and gives each period's pooled residuals one random sign,
+    behind an autoregression for each entity. That allows for dependence between entities, serial
+    correlation and changing volatility. The other two laws assume all three away, and the notes
+    warn if the residuals are correlated across entities or over time.
 
     References
     ----------
@@ -98,28 +114,36 @@ def slope_homogeneity(
     >>> round(res.statistic, 2), res.pvalue < 0.05
     (6.69, True)
     """
+    drawing = given_options({"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress})
     panel = read_regression(y, data, entity, time, freq, missing)
     stack = panel.stack
     selection = Selection(panel, ~np.isnan(stack.sum(axis=0))).drop_short(1)
     selection = selection.drop_deterministic(panel.y).trim(balance, gaps)
     selection.require_entities(2)
     sample = Sample(selection, stack, panel.names[1:], trend, False)
-    return slope_test(sample, sample.effects, method, hac, kernel, bandwidth, announced=0)
+    return slope_test(
+        sample, sample.effects, method, hac, kernel, bandwidth, inference, drawing, announced=0
+    )
 
 
 def slope_test(
     sample: Sample,
     effects: Effects,
     method: SlopeTest,
-    hac: bool = False,
-    kernel: Kernel = "bartlett",
-    bandwidth: Count | None = None,
+    hac: bool,
+    kernel: Kernel,
+    bandwidth: Count | None,
+    inference: SlopeInference,
+    drawing: Mapping[str, Any],
     announced: int | None = None,
 ) -> PanelTestResult:
     """The test on a sample less its `effects`; it warns of entities beyond the `announced` ones."""
 
     if hac and method == "swamy":
         raise ValueError("hac goes with method='pesaran_yamagata'.")
+    if hac and inference == "finite-T":
+        raise ValueError("hac has no finite-T law; use inference='bootstrap' or 'asymptotic'.")
+    replications = bootstrap_replications(inference, drawing, sample.stack.size)
     announced = len(sample.selection.dropped) if announced is None else announced
     if sample.names[0] == INTERCEPT:
         sample = replace(sample, stack=sample.stack[1:], names=sample.names[1:], trend="c")
@@ -130,72 +154,65 @@ def slope_test(
     sample = sample.drop(short, "too short for its own regression").drop_singular(
         within=z[:, ~short]
     )
-    sample.require_entities(2)
+    sample.require_entities(2 + effects.time_effects)
     kept = sample.kept[before]
     z, dof, n = z[:, kept], effects.entity_dof[kept], int(kept.sum())
-    own = entity_cross_products(z)
-    fits, gram = solve_moments(own), own[:, :-1, :-1]
-    null_resid = entity_resid(z, solve_moments(own.sum(axis=0)).params[None])
-    if hac:
-        precision = (
-            gram
-            @ scaled_inverse(_score_sums(z[:-1] * null_resid, sample.rows, kernel, bandwidth))
-            @ gram
-        )
-    else:
-        variances = fits.rss / (dof - size) if method == "swamy" else sum_squares(null_resid) / dof
-        precision = gram / variances[:, None, None]
-    pooled = scaled_inverse(precision.sum(axis=0)) @ np.einsum("nab,nb->a", precision, fits.params)
-    terms = np.einsum("na,nab,nb->n", fits.params - pooled, precision, fits.params - pooled)
+    basis = effects.basis if effects.balanced else effects.basis[kept]
+    effects = Effects(sample.rows, basis, effects.time_effects)
+    dispersion = Dispersion(z[:-1], effects, method, kernel if hac else None, bandwidth)
+    slopes, terms = dispersion.fits(z[-1])[0], dispersion.terms(z[-1])
     total, delta = float(terms.sum()), float((terms - size).sum() / np.sqrt(2 * size * n))
-    value, law = _against_null(total, delta, method, hac, size, dof)
+    centre, spread, law = _standardization(method, hac, size, dof)
+    limit = ChiSquared(size * (n - 1)) if method == "swamy" else NORMAL
+    facts: dict[str, object] = {}
+    notes: tuple[str, ...] = ()
+    if replications:
+        sums = dispersion.bootstrap(z[-1], replications)
+        law, facts = Draws((sums - centre) / spread), {"Bootstrap draws": replications.reps}
+        if lost := replications.reps - len(sums):
+            facts["Undefined draws"] = lost
+    else:
+        notes = _caveats(entity_resid(z, slopes), sample.rows, hac, basis.shape[1])
     result = outcome(
-        value,
+        (total - centre) / spread,
         "right",
-        law,
-        ChiSquared(size * (n - 1)) if method == "swamy" else NORMAL,
+        limit if inference == "asymptotic" else law,
+        limit,
         name=("Swamy" if method == "swamy" else "Pesaran-Yamagata") + " test" + " (HAC)" * hac,
         null="all entities have the same slopes",
         alternative="they differ",
         n_entities=n,
         nobs=sample.nobs,
-        inference="asymptotic" if hac else "finite-T",
+        inference=inference,
         details={"S": total, "delta": delta},
-        individual=pd.DataFrame(fits.params, sample.entities, list(sample.names)).assign(
+        individual=pd.DataFrame(slopes, sample.entities, list(sample.names)).assign(
             statistic=terms
         ),
-        notes=_caveats(entity_resid(z, fits.params), sample.rows, hac, effects.basis.shape[1]),
+        settings=facts,
+        notes=notes,
     )
     if len(sample.selection.dropped) > announced:
         sample.selection.announce()
     return selection_reported(result, sample.selection)
 
 
-def _score_sums(scores: Array, rows: Mask, kernel: Kernel, bandwidth: int | None) -> Array:
-    """Long-run sums of squares (N, K, K) of each entity's centred scores (K, N, T)."""
+def _standardization(
+    method: SlopeTest, hac: bool, size: int, dof: Integers
+) -> tuple[float, float, NullLaw]:
+    """The centre and scale that turn the sum into the statistic, and its law at this T.
 
-    if bandwidth is None:
-        bandwidth = int(4 * (rows.sum(axis=1).mean() / 100) ** (2 / 9))
-
-    return long_run_sums(
-        np.moveaxis(Effects.build(rows, "c").detrend(scores), 0, 1), kernel, bandwidth
-    )
-
-
-def _against_null(
-    total: float, delta: float, method: SlopeTest, hac: bool, size: int, dof: Integers
-) -> tuple[float, NullLaw]:
-    """The statistic to report, and its law. Each term is a multiple of a beta or an F variable."""
-    if hac:
-        return delta, NORMAL
+    Each term is a multiple of a beta or an F variable.
+    """
     n, left = len(dof), dof - size
+    if hac:
+        return n * size, float(np.sqrt(2 * size * n)), NORMAL
     if method == "swamy":
         mean = size * left / (left - 2)
         variance = 2 * mean**2 * (dof - 2) / (size * (left - 4))
-        return total, ChiSquared.matching((n - 1) * mean.mean(), (n - 1) * variance.mean())
+        return 0, 1, ChiSquared.matching((n - 1) * mean.mean(), (n - 1) * variance.mean())
     each = float(np.mean(2 * size * left / (dof + 2)))
     spread, law = float(np.sqrt(n * each)), ChiSquared.matching((n - 1) * size, (n - 1) * each)
-    return (total - n * size) / spread, law.standardized(n * size, spread)
+    return n * size, spread, law.standardized(n * size, spread)
 
 
 def _caveats(resid: Array, rows: Mask, hac: bool, n_terms: int) -> tuple[str, ...]:
@@ -207,11 +224,11 @@ def _caveats(resid: Array, rows: Mask, hac: bool, n_terms: int) -> tuple[str, ..
     elif first > max(0.1, 3 / np.sqrt(counts.sum())):
         notes.append(
             f"Warning: the residuals are serially correlated ({first:.2f}), so the test rejects "
-            "too often. Add lags to the model, or use hac=True."
+            "too often. The default, inference='bootstrap', allows for that."
         )
-    if ndtr(-cd_statistic(resid, rows)[0]) < 0.005:
+    if cd_statistic(resid, rows)[0] > ndtri(0.995) or weighted_cd(resid, rows) > ndtri(0.995):
         notes.append(
             "Warning: the residuals are correlated across entities, which the test assumes away. "
-            "A CCE model, or one with more averages, may remove that."
+            "The default, inference='bootstrap', allows for that."
         )
     return tuple(notes)

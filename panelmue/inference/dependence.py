@@ -1,5 +1,6 @@
 """Tests of dependence on arrays, which the diagnostics and every result report."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -12,25 +13,43 @@ from panelmue.numerics import correlation
 from panelmue.numerics.arrays import Array, Mask
 from panelmue.numerics.correlation import MIN_OVERLAP
 from panelmue.numerics.replications import RandomSource, entropy_of
+from panelmue.numerics.weighted_cd import weighted_cd
 from panelmue.report.outcomes import LEVELS, PanelTestResult, outcome
 
-Variant = Literal["plain", "weighted", "corrected"]
+Variant = Literal["plain", "weighted", "corrected", "juodis_reese"]
 
-_NAMES = {"plain": "Pesaran CD test", "weighted": "Weighted CD test", "corrected": "CD* test"}
+_NAMES = {
+    "plain": "Pesaran CD test",
+    "weighted": "Weighted CD test",
+    "corrected": "CD* test",
+    "juodis_reese": "Juodis-Reese CD test",
+}
 _NULL, _ALTERNATIVE = "no cross-section dependence", "entities are correlated"
 
 
 def cd_test(
-    values: Array, rows: Mask, variant: Variant, rng: RandomSource, n_factors: int = 1
+    values: Array,
+    rows: Mask,
+    variant: Variant,
+    rng: RandomSource,
+    n_factors: int = 1,
+    basis: Array | None = None,
 ) -> PanelTestResult:
-    """The CD test on arrays (N, T)."""
-
+    """The CD test on arrays (N, T), from which the terms in `basis` were removed."""
     statistic, mean, pairs = correlation.cd_statistic(values, rows)
     _require_pairs(pairs, rows)
     details, notes = {"mean_correlation": mean, "n_pairs": pairs}, serial_note(values, rows)
     if variant == "weighted":
+        details["plain"], statistic = statistic, weighted_cd(values, rows, basis)
+        # It prewhitens, and what that leaves matters only with more entities than periods.
+        notes = notes if len(rows) > rows.any(axis=0).sum() else []
+        if np.isnan(statistic):
+            test = cd_test(values, rows, "juodis_reese", rng)
+            note = "The panel is too small to split in half, so the weights are random signs."
+            return replace(test, notes=(*test.notes, note))
+    elif variant == "juodis_reese":
         generator = np.random.default_rng(entropy_of(rng))
-        weighted, screened = correlation.weighted_cd(values, rows, mean, pairs, generator)
+        weighted, screened = correlation.juodis_reese_cd(values, rows, mean, pairs, generator)
         details |= {"plain": statistic, "weighted": weighted, "screening": screened}
         statistic = weighted + screened
     elif variant == "corrected":
@@ -47,13 +66,16 @@ def cd_test(
             "Warning: the entities nearly sum to zero in each period. If period effects or "
             "averages were removed, CD rejects whatever the truth; use variant='weighted'."
         )
-    pvalue = float(2 * ndtr(-abs(statistic)))
+    if rng is not None and variant != "juodis_reese":
+        notes.append("This variant draws nothing, so rng has no effect.")
+    sides = 1 if variant == "weighted" else 2
+    pvalue = float(ndtr(-statistic) if sides == 1 else 2 * ndtr(-abs(statistic)))
     return PanelTestResult(
         name=_NAMES[variant],
         statistic=statistic,
         pvalue=pvalue,
         pvalue_asymptotic=pvalue,
-        critical_values={name: float(-ndtri(level / 2)) for name, level in LEVELS.items()},
+        critical_values={name: float(-ndtri(level / sides)) for name, level in LEVELS.items()},
         null=_NULL + f" beyond {n_factors} factor(s)" * (variant == "corrected"),
         alternative=_ALTERNATIVE,
         n_entities=len(rows),

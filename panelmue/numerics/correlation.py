@@ -49,6 +49,8 @@ def cd_statistic(values: Array, rows: Mask) -> tuple[float, float, int]:
         pairs = len(unit) * (len(unit) - 1) // 2
         total = float(sum_squares(unit.sum(axis=0)) - sum_squares(unit).sum()) / 2
         weighted = total * np.sqrt(rows[0].sum())
+    elif len(rows) ** 2 > _BLOCK_CELLS and (found := _sums_by_pattern(unit, rows)):
+        pairs, total, weighted = found
     else:
         pairs, total, weighted = 0, 0.0, 0.0
         for _, correlation, shared in pair_blocks(unit, rows):
@@ -58,7 +60,32 @@ def cd_statistic(values: Array, rows: Mask) -> tuple[float, float, int]:
     return float(weighted / np.sqrt(max(pairs, 1))), total / max(pairs, 1), pairs
 
 
-def weighted_cd(
+def _sums_by_pattern(unit: Array, rows: Mask) -> tuple[int, float, float] | None:
+    """The pairs, and their plain and weighted sums of correlations, without visiting each.
+
+    Entities with the same rows are added up first. None if there are too many such patterns.
+    """
+    _, first, kind = np.unique(np.packbits(rows, axis=1), True, True, axis=0)
+    if len(first) ** 2 * rows.shape[1] > 16 * _BLOCK_CELLS or 4 * len(first) > len(rows):
+        return None
+    present = rows[first] * 1.0
+    shared = present @ present.T
+    sums, counts = np.empty((*shared.shape, rows.shape[1])), np.empty(shared.shape)
+    for at, periods in enumerate(shared):
+        own = unit[kind.ravel() == at]
+        means = ratio(own @ present.T, periods)
+        spread = own**2 @ present.T - means**2 * periods
+        usable = (periods >= MIN_OVERLAP) & (spread > 1e-13)
+        scale = usable / np.sqrt(np.where(usable, spread, 1))
+        sums[at] = (scale.T @ own - (scale * means).sum(axis=0)[:, None]) * present * present[at]
+        counts[at] = usable.sum(axis=0)
+    itself = np.diag(np.diag(counts))
+    totals = (np.vecdot(sums, sums.swapaxes(0, 1)) - itself) / 2
+    pairs = round((counts * counts.T - itself).sum() / 2)
+    return pairs, float(totals.sum()), float((totals * np.sqrt(shared)).sum())
+
+
+def juodis_reese_cd(
     values: Array, rows: Mask, centre: float, pairs: int, rng: np.random.Generator
 ) -> tuple[float, float]:
     """CD with random signs on the entities, and the screening term of Juodis and Reese (2022).

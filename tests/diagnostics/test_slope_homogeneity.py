@@ -19,7 +19,9 @@ def panel():
     frame = to_long(y=y, a=x[..., 0], b=x[..., 1])
 
     def test(**options):
-        return slope_homogeneity("y ~ a + b", frame, entity="id", time="year", **options)
+        return slope_homogeneity(
+            "y ~ a + b", frame, entity="id", time="year", **{"reps": 99} | options
+        )
 
     return x - x.mean(axis=1, keepdims=True), y - y.mean(axis=1, keepdims=True), test
 
@@ -68,7 +70,8 @@ def test_size_and_power(method):
         x, u = rng.standard_normal((2, 20, 25))
         y = rng.normal(1, spread, (20, 1)) * x + u
         rejected[spread].append(
-            slope_homogeneity(y.T, stacked(x, "x"), method=method).pvalue < 0.05
+            slope_homogeneity(y.T, stacked(x, "x"), method=method, inference="finite-T").pvalue
+            < 0.05
         )
     assert 0.02 < np.mean(rejected[0]) < 0.09
     assert np.mean(rejected[0.3]) > 0.7
@@ -81,8 +84,29 @@ def test_size_and_power(method):
 def test_the_summary_says_when_an_assumption_fails(rho, loadings, words):
     rng = np.random.default_rng(0)
     x, u = rng.standard_normal((20, 50)), ar_panels(rng, 1, 20, 49, rho, loadings)[0]
-    (note,) = pm.MeanGroup((x + u).T, stacked(x, "x")).fit().test_homogeneity().notes
-    assert words in note
+    fit = pm.MeanGroup((x + u).T, stacked(x, "x")).fit()
+    for inference in ("finite-T", "asymptotic"):
+        (note,) = fit.test_homogeneity(inference=inference).notes
+        assert words in note
+    assert not fit.test_homogeneity(reps=99).notes
+
+
+@pytest.mark.parametrize("options", [{}, {"hac": True}, {"method": "swamy"}])
+def test_the_bootstrap_follows_its_seed_and_agrees_with_the_law_where_that_holds(panel, options):
+    test = panel[2]
+    first, again, other = (test(rng=seed, **options) for seed in (1, 1, 2))
+    assert (first.inference, first.reps) == ("bootstrap", 99)
+    assert first.critical_values == again.critical_values != other.critical_values
+    if "hac" not in options:
+        law = test(inference="finite-T", reps=None, **options)
+        assert first.pvalue == pytest.approx(law.pvalue, abs=0.2)
+
+
+def test_options_that_do_not_apply_are_refused(panel):
+    with pytest.raises(ValueError, match="reps needs"):
+        panel[2](inference="asymptotic")
+    with pytest.raises(ValueError, match="no finite-T law"):
+        panel[2](inference="finite-T", hac=True, reps=None)
 
 
 @pytest.mark.slow

@@ -16,9 +16,9 @@ def independent(data, rng):
         "CD, raw series": pm.diagnostics.pesaran_cd(noise),
         "CD, MG residuals": fit.test_dependence(),
         "LM, MG residuals": fit.test_dependence("lm"),
-        "Pesaran-Yamagata": fit.test_homogeneity(),
-        "Pesaran-Yamagata, HAC": fit.test_homogeneity(hac=True),
-        "Swamy": fit.test_homogeneity("swamy"),
+        "Pesaran-Yamagata": fit.test_homogeneity(inference="finite-T"),
+        "Pesaran-Yamagata, HAC": fit.test_homogeneity(hac=True, inference="asymptotic"),
+        "Swamy": fit.test_homogeneity("swamy", inference="finite-T"),
     }
 
 
@@ -27,7 +27,7 @@ def dependent(data):
     return {
         "Weighted CD, CCE residuals": fit.test_dependence(),
         "Plain CD, CCE residuals": fit.test_dependence(variant="plain"),
-        "Pesaran-Yamagata, CCE": fit.test_homogeneity(),
+        "Pesaran-Yamagata, CCE": fit.test_homogeneity(inference="finite-T"),
     }
 
 

@@ -57,7 +57,7 @@ class BaseResults(Printable):
     def bse(self) -> pd.Series:
         """Standard errors, as a Series by label.
 
-        After a bootstrap they are the root mean squared errors of its draws.
+        After a bootstrap they are those that its 95% intervals imply.
         """
         return pd.Series(self._errors, self._names, copy=True)
 

@@ -41,7 +41,11 @@ class LagStructure:
     @classmethod
     def find(cls, sample: Sample) -> "LagStructure | None":
         """None if the model is static."""
-        *x, y = sample.raw_variables[:, :_ENTITIES]
+        variables = sample.raw_variables[:, :_ENTITIES]
+        if sample.omitted is not None:
+            absent = sample.omitted[sample.kept].T[..., None]
+            variables = np.where(absent, np.nan, sample.raw_variables)
+        *x, y = variables
         levels = [j for j, values in enumerate(x) if same_values(shift(values, -1) - values, y)]
         lags = {j: k for j, values in enumerate(x) if (k := _lag_of(values, y, 1, len(x)))}
         if not lags and not levels:

@@ -18,7 +18,7 @@ from panelmue.data.selection import Balance, Gaps, Selection
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.options import DRAWING, Drawing, ModelInference, bootstrap_replications
-from panelmue.models.base.bootstrap import Redraws, bootstrapped
+from panelmue.models.base.bootstrap import bootstrapped
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.input import BaseModel
 from panelmue.models.base.results import PanelResults
@@ -190,7 +190,7 @@ class PanelModel(BaseModel):
             plain = {k: v for k, v in options.items() if k not in ("inference", *DRAWING)}
             # The draws need the fit's slopes and residuals, and no covariance.
             first = model._wrap_estimate(sample, replace(estimate, cov=Deferred(list)))
-            redraws = Redraws.of(sample, first.sample, first._slopes, first._resid)
+            redraws = first._redraws(sample, random_slopes=True)
             estimator = partial(model._call_estimate, args, plain)
             estimate = bootstrapped(estimate, estimator, redraws, replications)
         results = model._wrap_estimate(sample, estimate)

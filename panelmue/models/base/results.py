@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from panelmue._options import Count, Share, check_choice, first_few, public
+from panelmue._options import Count, Share, check_choice, first_few, given_options, public
 from panelmue.data.sample import Sample
 from panelmue.diagnostics.dependence_summary import describe_dependence
-from panelmue.diagnostics.slope_homogeneity import SlopeTest, slope_test
+from panelmue.diagnostics.slope_dispersion import SlopeTest
+from panelmue.diagnostics.slope_homogeneity import SlopeInference, slope_test
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Percentiles, Resampled
 from panelmue.inference.deferred import Deferred
@@ -21,11 +22,13 @@ from panelmue.models.base.averaging import decisive_entities
 from panelmue.models.base.coefficients import BaseResults, checked
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.prediction import continued_effects
+from panelmue.models.base.redraws import Redraws
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.correlation import correlation_matrix
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.long_run import Kernel
 from panelmue.numerics.replications import RandomSource
+from panelmue.numerics.workers import Workers
 from panelmue.report import plots
 from panelmue.report.outcomes import PanelTestResult
 from panelmue.report.text import (
@@ -202,14 +205,14 @@ class PanelResults(BaseResults):
         method : {"cd", "lm", "scaled_lm"}, default "cd"
             Pesaran's CD, from the sum of the pairwise correlations; Breusch and Pagan's LM, from
             the sum of their squares; or LM standardized for many entities.
-        variant : {"plain", "weighted", "corrected"}, optional
+        variant : {"plain", "weighted", "corrected", "juodis_reese"}, optional
             The form of CD. The default is "weighted" if the model removed period effects, averages
             or principal components, and otherwise "plain". The corrected one starts from residuals
             that still hold the common factors.
         n_factors : int, default 1
             The principal components that the corrected variant takes out.
         rng : int, SeedSequence or Generator, optional
-            The source of the weighted variant's random signs. The default is a fixed seed.
+            The source of the random signs of "juodis_reese". The default is a fixed seed.
 
         Returns
         -------
@@ -245,7 +248,7 @@ class PanelResults(BaseResults):
         if variant == "corrected":
             resid = sample.effects.detrend(self._explained + resid)
         variant = variant or ("weighted" if self._centred_by_period else "plain")
-        test = cd_test(resid, sample.rows, variant, rng, n_factors)
+        test = cd_test(resid, sample.rows, variant, rng, n_factors, self._entity_terms.basis)
         defactored = self._centred_by_period and not sample.time_effects
         if variant == "weighted" and defactored and self.n_entities < 20:
             note = (
@@ -263,11 +266,16 @@ class PanelResults(BaseResults):
         hac: bool = False,
         kernel: Kernel = "bartlett",
         bandwidth: Count | None = None,
+        inference: SlopeInference = "bootstrap",
+        reps: int | None = None,
+        rng: RandomSource = None,
+        n_jobs: Workers | None = None,
+        progress: bool | None = None,
     ) -> PanelTestResult:
         """Test that the entities share their slopes.
 
         Whatever the model removes from each entity, such as cross-section averages, is removed here
-        too. The entities must be independent after that.
+        too.
 
         Parameters
         ----------
@@ -277,6 +285,11 @@ class PanelResults(BaseResults):
             Allow for serial correlation, in the first of these.
         bandwidth : int, optional
             The lags of that window, with `hac`; by default 4 (T / 100)^(2/9).
+        inference : {"bootstrap", "finite-T", "asymptotic"}, default "bootstrap"
+            Where the p-value comes from. The bootstrap allows for dependence between entities,
+            serial correlation and changing volatility; the other two assume them away.
+        reps : int, optional
+            Bootstrap draws, at least 99. The default is 999, or fewer for a large panel.
 
         Returns
         -------
@@ -296,10 +309,9 @@ class PanelResults(BaseResults):
         >>> round(res.test_homogeneity("swamy").statistic, 1)
         77.2
         """
-
-        return slope_test(
-            self.sample, self._entity_terms, method or "pesaran_yamagata", hac, kernel, bandwidth
-        )
+        drawing = given_options({"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress})
+        terms, method = self._entity_terms, method or "pesaran_yamagata"
+        return slope_test(self.sample, terms, method, hac, kernel, bandwidth, inference, drawing)
 
     @public
     def dependence_summary(self, lags: Count = 1) -> pd.DataFrame:
@@ -378,6 +390,12 @@ class PanelResults(BaseResults):
         if (own := self._estimate.entity_params) is None:
             return self._params
         return checked("entity_params", own, (self.n_entities, len(self.sample.names)))
+
+    def _redraws(self, given: Sample, random_slopes: bool) -> Redraws:
+        """Samples like the `given` one; with `random_slopes`, the entities' vary about `params`."""
+        averaged = random_slopes and self._names == list(self.sample.names)
+        centre = self._params if averaged else None
+        return Redraws.of(given, self.sample, self._slopes, self._resid, self._entity_terms, centre)
 
     def _labels(self) -> list[str]:
         return list(self.sample.names)

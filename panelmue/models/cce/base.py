@@ -17,9 +17,11 @@ from panelmue.exceptions import PanelDataError
 from panelmue.models.base.model import PanelModel
 from panelmue.models.regression.averages import Averages, Convention, by_entity, by_period
 from panelmue.models.regression.entity_regressions import EntityRegressions
+from panelmue.models.regression.reliability import require_contrast, require_dispersion
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.arrays import N_TERMS, Array, Integers, Trend
 from panelmue.numerics.effects import Effects
+from panelmue.numerics.sur import entity_fits
 
 
 @public
@@ -103,6 +105,8 @@ class CCEModel(PanelModel):
         averages = replace(self._averages, plain=convention == "plm")
         while True:
             own = EntityRegressions.build(sample, averages, "cross-section averages")
+            if averages.variables is None:
+                require_contrast(own.sample, "cross-section averages")
             if not jackknife:
                 return own, [(1.0, own.z)]
             sample, parts, terms = own.sample, [(2.0, own.z)], own.terms
@@ -124,6 +128,7 @@ class CCEModel(PanelModel):
     def _estimate(
         self, given: Sample, own: EntityRegressions, jackknife: bool, **fields: Any
     ) -> StaticEstimate:
+        require_dispersion(given.names, fields["cov"], entity_fits(own.z), own.terms.entity_dof)
         averages, facts = self._averages, dict(fields.pop("settings", {}))
         facts["Common series"] = (
             int(own.terms.counts[0] - own.terms.entity_dof[0]) - N_TERMS[self.trend]

@@ -10,6 +10,7 @@ from panelmue.data.sample import Sample
 from panelmue.inference.options import ModelInference
 from panelmue.models.cce.base import CCEModel
 from panelmue.models.regression.averages import Convention
+from panelmue.models.regression.reliability import effective_clusters
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.numerics.arrays import entity_cross_products
 from panelmue.numerics.least_squares import solve_moments
@@ -127,5 +128,12 @@ class CCEPooled(CCEModel):
         cov = influence.T @ influence * n / (n - 1) * scale**2
         resid = entity_resid(own.z, params[None])
         return self._estimate(
-            sample, own, jackknife, params=params, cov=cov, resid=resid, method="CCEP"
+            sample,
+            own,
+            jackknife,
+            params=params,
+            cov=cov,
+            resid=resid,
+            method="CCEP",
+            clusters=effective_clusters(own.z[:-1]),
         )

@@ -22,6 +22,7 @@ from panelmue.models.base.model import PanelModel
 from panelmue.models.regression.averages import Convention
 from panelmue.models.regression.components import Components, FactorSource
 from panelmue.models.regression.entity_regressions import EntityRegressions, own_terms
+from panelmue.models.regression.reliability import require_contrast, require_dispersion
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
 from panelmue.models.sur.estimators import SUREquations
 from panelmue.numerics.arrays import Array, Trend, cross_products, period_means, shift
@@ -185,6 +186,11 @@ class MeanGroup(PanelModel):
         own = EntityRegressions.build(
             sample, _with_process if method == "amg" else own_terms, "entity's own terms"
         )
+        if self.time_effects:
+            require_contrast(own.sample, "period effects")
+            # An entity that shares too few periods with the others has nothing left after them.
+            while (usable := own.sample.drop_singular()) is not own.sample:
+                own = EntityRegressions.build(usable, own_terms, "entity's own terms")
         sample, terms, z = own.sample, own.terms, own.z
         facts: dict[str, object] = {"Mean": "outlier-robust"} if robust else {}
         if self.time_effects and convention == "plm":
@@ -199,7 +205,8 @@ class MeanGroup(PanelModel):
                 facts | self._components.settings(factors),
             )
             z = terms.remove(z)
-        params = entity_fits(z).params
+            sample.check_rank(z, terms.dof, "principal components")
+        params = (fits := entity_fits(z)).params
         if method == "sur":
             sample.require_balanced("method='sur'")
             model = covariance_model(sample, error_cov or "sample", 1, "moments")
@@ -210,6 +217,7 @@ class MeanGroup(PanelModel):
             )
             facts |= describe_covariance(model)
         mean, cov = mean_of(params, robust)
+        require_dispersion(sample.names, cov, fits, terms.entity_dof)
         name = {"ols": "DMG" if self.time_effects else "MG", "sur": "SUR-MG", "amg": "AMG"}[method]
         return StaticEstimate(
             params=mean,

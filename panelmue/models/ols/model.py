@@ -14,8 +14,9 @@ from panelmue.exceptions import PanelDataError
 from panelmue.inference.options import ModelInference
 from panelmue.models.base.model import PanelModel
 from panelmue.models.regression.components import Components, FactorSource
+from panelmue.models.regression.reliability import effective_clusters, require_variance
 from panelmue.models.regression.results import RegressionResults, StaticEstimate
-from panelmue.numerics.arrays import Array, Mask, Trend, cross_products
+from panelmue.numerics.arrays import Array, Mask, Trend, cross_products, diagonal
 from panelmue.numerics.factor_count import FactorCriterion
 from panelmue.numerics.least_squares import centre_on_intercept, dependent_columns, solve_moments
 from panelmue.numerics.long_run import long_run_sums
@@ -191,6 +192,8 @@ class PanelOLS(PanelModel):
             sample=sample,
             settings=facts | ({"Intercept": "common"} if self._intercept else {}),
             defactored=len(params) > size,
+            cov_type=None if self.effects == "between" else cov_type,
+            clusters=self._clusters(z[:-1], rows) if cov_type == "cluster" else None,
         )
 
     def _solve(
@@ -229,9 +232,18 @@ class PanelOLS(PanelModel):
                 fit.inverse @ meat @ fit.inverse * (factor if debiased else 1),
                 min(groups - 1, dof),
             )
+            unit = "entities" if cov_type == "cluster" else "periods"
+            cause = (
+                f"too few {unit} bear on it for cov_type={cov_type!r}, and their scores cancel. "
+                "Use another cov_type."
+            )
+            require_variance(self.exog_names, cov, diagonal(fit.inverse) * fit.rss / dof, cause)
         back = np.eye(len(cov))
         back[0] -= means[:-1]
         return back @ fit.params + means[-1] * np.eye(len(cov))[0], back @ cov @ back.T, df
+
+    def _clusters(self, x: Array, rows: Mask) -> float:
+        return effective_clusters(centre_on_intercept(x, rows)[0] if self._intercept else x)
 
     def _stack(self, panel: Panel) -> Array:
         stack = super()._stack(panel)

@@ -16,6 +16,7 @@ from panelmue.models.base.bounds import COLUMNS
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.lag_structure import LagStructure
 from panelmue.models.base.results import PanelResults
+from panelmue.models.regression.reliability import doubts
 from panelmue.numerics.effects import Effects
 from panelmue.report.text import Block, bound_headers, number
 
@@ -30,10 +31,16 @@ class StaticEstimate(Estimate):
         The deterministic terms together with the series that stand for the factors.
     defactored : bool
         Whether those series were estimated from the panel itself.
+    cov_type : str, optional
+        The kind of standard errors; None if no warning on their assumptions applies.
+    clusters : float, optional
+        The effective number of entities behind those of a pooled estimate.
     """
 
     terms: Effects | None = None
     defactored: bool = False
+    cov_type: str | None = "dispersion"
+    clusters: float | None = None
 
 
 class RegressionResults(PanelResults):
@@ -187,7 +194,12 @@ class RegressionResults(PanelResults):
         return [*super()._blocks(alpha), Block(rows, headers)]
 
     def _notes(self, alpha: float) -> list[str]:
-        notes = []
+        notes: list[str] = []
+        estimate = self._estimate
+        if isinstance(estimate, StaticEstimate) and estimate.cov_type and self._source is None:
+            notes += doubts(
+                self.sample, self._resid, estimate.cov_type, estimate.clusters, self._dependence
+            )
         if self._structure is not None and self._structure.theta(self._params)[0] >= 1:
             notes.append("Warning: the root is one or more, so there is no long run to estimate.")
         if self._structure is not None and "Jackknife" not in self._estimate.settings:

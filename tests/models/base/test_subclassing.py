@@ -140,7 +140,6 @@ def test_draws_keep_the_gaps_and_rebuild_the_lags():
     ("model", "process"),
     [
         (Pooled, AutoregressivePanel(20, 50, rho=0.6, loadings=(0.5, 1.5))),
-        (Average, FactorRegression(20, 50, in_regressor=None, regressor_factor=True)),
         (Average, FactorRegression(20, 50, beta=(0.5, 1.5), error_root=0.5, in_regressor=None)),
     ],
 )
