@@ -136,12 +136,15 @@ class LongRun:
 
     With `prewhiten`, each series' AR(1) is taken out first and put back afterwards. Its root is
     held below 1 - 1 / sqrt(T), so that a stationarity test keeps its power (Sul, Phillips and
-    Choi).
+    Choi). Hansen's (1992) `recolouring` of the one-sided sum takes what the filter leaves to be
+    uncorrelated with every series' last value. That holds for a whole VAR, but not for separate
+    autoregressions or for a root that was held down; "exact" holds for any filter.
     """
 
     kernel: Kernel = "bartlett"
     bandwidth: Bandwidth | None = None
     prewhiten: bool = False
+    recolouring: Literal["hansen", "exact"] = "hansen"
 
     def settings(self) -> dict[str, object]:
         """The options that a summary shows."""
@@ -162,10 +165,16 @@ class LongRun:
         scale = gain[..., :, None] * gain[..., None, :] / count[..., None, None]
         forward = one_sided_sums(white, weights) * scale
         total = forward + forward.mT - gram(white) * scale
-        if self.prewhiten:
-            # Recolouring alone would count some lags twice.
-            forward = forward - gram(w) / nobs[..., None, None] * (root * gain)[..., None, :]
-        return Spectrum(total, forward)
+        if not self.prewhiten:
+            return Spectrum(total, forward)
+        square = gram(w) / nobs[..., None, None]
+        if self.recolouring == "hansen":
+            return Spectrum(total, forward - square * (root * gain)[..., None, :])
+        # For any filter 1 - R L, the one-sided sum of w is D (that of white - G0 R + R G1') D,
+        # with D = 1 / (1 - R) and G the autocovariances of w. Only the skew part is taken from
+        # that: the rest follows from the two-sided sum, which keeps the variances positive.
+        skew = forward - (gram(w) + w[..., 1:] @ w[..., :-1].mT) * root[..., None, :] * scale
+        return Spectrum(total, (total + square + skew - skew.mT) / 2)
 
     def _prepared(
         self, w: Array, nobs: Integers, default: Array | Integers

@@ -43,7 +43,7 @@ def estimator_for(method: Method, given: Mapping[str, Any], sample: Sample) -> E
     check_choice(f"With method={method!r}, pooling", pooling, kind.poolings)
     bandwidth, prewhiten = given.get("bandwidth", "andrews"), "bandwidth" not in given
     variance = LongRun(
-        given.get("kernel", "bartlett"), bandwidth, given.get("prewhiten", prewhiten)
+        given.get("kernel", "bartlett"), bandwidth, given.get("prewhiten", prewhiten), "exact"
     )
     fields = {name: given[name] for name in ("n_factors", "maxiter") if name in given}
 
