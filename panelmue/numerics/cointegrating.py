@@ -11,14 +11,16 @@ from panelmue.numerics.arrays import (
     N_TERMS,
     Array,
     Integers,
+    Mask,
     Trend,
+    diagonal,
     entity_cross_products,
     times,
 )
 from panelmue.numerics.lag_choice import Information, default_max_lags
-from panelmue.numerics.least_squares import back_solve, cholesky, scaled_inverse
+from panelmue.numerics.least_squares import back_solve, cholesky, dependent_columns, scaled_inverse
 from panelmue.numerics.long_run import Conditional, LongRun
-from panelmue.numerics.nested import Nested, shifted
+from panelmue.numerics.nested import Nested, explained, shifted
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import entity_resid
 
@@ -30,11 +32,13 @@ class Equations:
     """Each entity's normal equations, gram (..., N, K, K) b = right (..., N, K).
 
     The covariance of ``right - gram b`` at the true b is `gram` times the long-run `variance`.
+    `singular` flags the entities whose equations rest on collinear terms.
     """
 
     gram: Array
     right: Array
     variance: Array
+    singular: Mask | bool = False
 
     @classmethod
     def of(cls, moments: Array) -> "Equations":
@@ -120,7 +124,8 @@ class FMOLSRegression:
         z = detrended(z, later, trend)
         plain = Equations.of(entity_cross_products(z))
         right = plain.right - later.length[:, None] * conditional.bias
-        return cls(Equations(plain.gram, right, conditional.variance), z)
+        singular = conditional.singular | dependent_columns(plain.gram).any(axis=-1)
+        return cls(Equations(plain.gram, right, conditional.variance, singular), z)
 
 
 @dataclass(frozen=True)
@@ -171,7 +176,9 @@ class DOLSRegression:
         """Each entity has its own coefficients on the changes."""
         regression = cls.regression(z, spans, trend, window)
         choice, size = regression.choose(window.criterion), regression.z.shape[-2] - z.shape[-3]
-        root = cholesky(regression.moments(choice))
+        moments = regression.moments(choice)
+        squares, root = diagonal(moments).copy(), cholesky(moments)
+        singular = (explained(root, squares) | (squares == 0))[..., size:-1].any(axis=-1)
         equations = Equations.of(root[..., size:, size:] @ root[..., size:, size:].mT)
         slopes = equations.slopes(pooled)
         long = np.concatenate([-slopes, np.ones_like(slopes[..., :1])], axis=-1)[..., None, :]
@@ -180,7 +187,7 @@ class DOLSRegression:
         resid = (weights @ regression.z)[..., 0, :] * regression.rows(choice)
         orders, nobs = window.candidates[choice], regression.nobs(choice)
         variance = long_run.variance(to_front(resid, orders[..., 0]), nobs, default_max_lags(nobs))
-        return cls(replace(equations, variance=variance), orders, nobs)
+        return cls(replace(equations, variance=variance, singular=singular), orders, nobs)
 
 
 def to_front(series: Array, first: Integers) -> Array:

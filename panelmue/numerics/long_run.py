@@ -7,8 +7,8 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from panelmue._options import Between
-from panelmue.numerics.arrays import Array, Integers, gram, ratio, sum_squares, times
-from panelmue.numerics.least_squares import solve_moments
+from panelmue.numerics.arrays import Array, Integers, Mask, gram, ratio, sum_squares, times
+from panelmue.numerics.least_squares import dependent_columns, solve_moments
 
 Kernel = Literal["bartlett", "parzen", "qs"]
 #: A number of lags, or a rule for each entity: Andrews' AR(1) plug-in, or Newey and West's.
@@ -105,11 +105,14 @@ class Conditional:
         The long-run variance that it leaves.
     bias : (..., V - 1) array
         The covariance of what it leaves with the present and past of the others.
+    singular : array of bool
+        Whether the others are collinear in the long run.
     """
 
     slopes: Array
     variance: Array
     bias: Array
+    singular: Mask | bool = False
 
 
 @dataclass(frozen=True)
@@ -123,7 +126,8 @@ class Spectrum:
         """Phillips and Hansen's (1990) corrections."""
         fit = solve_moments(self.two_sided)
         bias = self.one_sided[..., -1, :-1] - times(self.one_sided[..., :-1, :-1].mT, fit.params)
-        return Conditional(fit.params, fit.rss, bias)
+        singular = dependent_columns(self.two_sided[..., :-1, :-1]).any(axis=-1)
+        return Conditional(fit.params, fit.rss, bias, singular)
 
     def combined(self, weights: Array) -> "Spectrum":
         """The same for the series ``weights @ w``."""

@@ -4,9 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, Integers, Mask, gram
+from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram
 from panelmue.numerics.lag_choice import MIN_DOF, Information, best_candidate
 from panelmue.numerics.least_squares import cholesky
+
+#: A variable is collinear with others if they leave less than this share of it.
+COLLINEAR = 1e-9
+
+
+def explained(root: Array, squares: Array) -> Mask:
+    """Flag the variables that those before explain, from a Cholesky factor and sums of squares."""
+    return diagonal(root) ** 2 < COLLINEAR * squares
 
 
 def shifted(terms: Sequence[tuple[Array, int]], ends: Integers) -> tuple[Array, Mask]:
@@ -75,7 +83,9 @@ class Nested:
         """The best of the candidates that each entity is `allowed` (C, N) and has room for.
 
         They are scored on the rows that all share or, with `own_rows`, each on its own, which
-        makes the choice depend on the units. With `together`, all entities get the same one.
+        makes the choice depend on the units. With `together`, all entities get the same one. A
+        candidate whose regressors are collinear on its own rows is passed over, unless it is the
+        first.
         """
         shape, sizes = self.z.shape[:-2], self.used.sum(axis=-1) - 1
         allowed = np.broadcast_to(allowed, (len(sizes), shape[-1]))
@@ -83,7 +93,7 @@ class Nested:
         if criterion is None or len(sizes) == 1:
             return np.broadcast_to(first, shape)
         loss = np.empty((*shape, len(sizes)))
-        counts, fits = np.empty(loss.shape[-2:]), np.empty(loss.shape[-2:], dtype=bool)
+        counts, fits = np.empty(loss.shape[-2:]), np.empty(loss.shape, dtype=bool)
         for c, used in enumerate(self.used):
             at, nobs = np.flatnonzero(used), self._core_nobs
             moments = self._core[..., at[:, None], at]
@@ -92,8 +102,26 @@ class Nested:
                 nobs = self._rows[c].sum(axis=-1)
             room = (allowed[c] & (nobs - sizes[c] >= MIN_DOF)) | (first == c)
             moments[..., ~room, :, :] = 0
-            variance = cholesky(moments)[..., -1, -1] ** 2 / nobs
+            squares, root = diagonal(moments).copy(), cholesky(moments)
+            variance = root[..., -1, -1] ** 2 / nobs
             loss[..., c] = nobs * (np.log(2 * np.pi * variance) + 1)
-            counts[:, c], fits[:, c] = nobs, room
+            counts[:, c], fits[..., c] = nobs, room
+            # More rows cannot make regressors collinear, so most candidates need no second look.
+            doubtful = (explained(root, squares) | (squares == 0))[..., :-1].any(axis=-1)
+            if (doubtful := doubtful & room & (first != c)).any():
+                fits[..., c][doubtful] = ~self._singular(c, doubtful)
         best = best_candidate(criterion, loss, sizes, counts, fits, together=together)
         return np.broadcast_to(best, shape)
+
+    def _singular(self, candidate: int, chosen: Mask) -> Mask:
+        """Whether the `chosen` (..., N) regressions are collinear on this candidate's own rows.
+
+        An empty variable does no harm, unless every candidate has it and these rows leave it out.
+        """
+        at = np.flatnonzero(self.used[candidate])[:-1]
+        z = self.z[chosen][:, at]
+        rows = np.broadcast_to(self._rows[candidate], (*chosen.shape, z.shape[-1]))[chosen]
+        moments = gram(z * rows[:, None])
+        squares = diagonal(moments).copy()
+        lost = (squares == 0) & z.any(axis=-1) & self.used.all(axis=0)[at]
+        return np.asarray((explained(cholesky(moments), squares) | lost).any(axis=-1))

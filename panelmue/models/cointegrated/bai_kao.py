@@ -33,6 +33,7 @@ class BaiKao(WithFactors):
         pick[:, :, :, -1] = 0
         pick[0, :, :, -1, size:-1], pick[1, :, :, -1, -1] = loadings, 1
         parts = spectrum.combined(pick).conditional()
-        total = Conditional(parts.slopes.sum(0), parts.variance.sum(0), parts.bias.sum(0))
+        sums = (each.sum(axis=0) for each in (parts.slopes, parts.variance, parts.bias))
+        total = Conditional(*sums, singular=np.any(parts.singular, axis=0))
         equations = FMOLSRegression.corrected(z, change, spans, self.trend, total).equations
         return replace(self._solve(equations), loadings=loadings, factors=factors)

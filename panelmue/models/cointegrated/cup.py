@@ -54,6 +54,7 @@ class ContinuouslyUpdated(WithFactors):
             loadings=loadings * size[:, -1:, None],
             factors=factors,
             converged=converged,
+            singular=equations.singular,
         )
 
     def _equations(self, z: Array, spans: Spans, params: Array, corrected: bool) -> Equations:
@@ -74,7 +75,8 @@ class ContinuouslyUpdated(WithFactors):
         bias = conditional.bias[..., :size] - times(
             delta.swapaxes(1, 2), conditional.bias[..., size:]
         )
-        return Equations(plain.gram, plain.right - spans.periods * bias, conditional.variance)
+        right = plain.right - spans.periods * bias
+        return Equations(plain.gram, right, conditional.variance, conditional.singular)
 
 
 @dataclass(frozen=True, kw_only=True)

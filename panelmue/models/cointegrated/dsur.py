@@ -8,10 +8,12 @@ from panelmue._options import public
 from panelmue.exceptions import PanelDataError
 from panelmue.models.cointegrated.dols import DOLS
 from panelmue.models.cointegrated.estimator import Fit
-from panelmue.numerics.arrays import N_TERMS, Array, diagonal
+from panelmue.numerics.adf import detrended
+from panelmue.numerics.arrays import N_TERMS, Array, diagonal, entity_cross_products, sum_squares
 from panelmue.numerics.cointegrating import DOLSRegression, Window, residuals
 from panelmue.numerics.lag_choice import default_max_lags
-from panelmue.numerics.least_squares import scaled_inverse
+from panelmue.numerics.least_squares import cholesky, scaled_inverse
+from panelmue.numerics.nested import explained
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import System
 
@@ -44,14 +46,17 @@ class DSUR(DOLS):
         system, weights = System.from_panels(levels), scaled_inverse(omega)
         information, shape = system.information(weights), (batch, size - 1, n_entities)
         variances = diagonal(omega)
+        squares = sum_squares(detrended(z, spans, self.trend)[:, :-1]).swapaxes(1, 2)
+        singular = explained(cholesky(entity_cross_products(levels[:, :-1])), squares).any(axis=-1)
+        singular |= explained(cholesky(omega.copy()), variances)
         orders = np.broadcast_to(self.window.candidates[0], (batch, n_entities, 2))
         if self.pooling == "pooled":
             cov = scaled_inverse(information.reshape(*shape, *shape[1:]).sum(axis=(2, 4)))
             params = np.einsum("bkl,blnm,bnm->bk", cov, system.gram[:, :, :, -1], weights)
-            return Fit(params, cov, variances, orders=orders)
+            return Fit(params, cov, variances, orders=orders, singular=singular)
         own, blocks = system.solve(weights), scaled_inverse(information).reshape(*shape, *shape[1:])
         cov, each = blocks.mean(axis=(2, 4)), np.einsum("bknln->bnkl", blocks)
-        return Fit(own.mean(axis=1), cov, variances, (own, each), orders)
+        return Fit(own.mean(axis=1), cov, variances, (own, each), orders, singular=singular)
 
     def _partialled(self, z: Array, spans: Spans) -> Array:
         """The levels (B, K + 1, N, T'), net of the deterministic terms and the changes."""

@@ -22,6 +22,8 @@ class Fit:
     orders : (B, N, 2) array, optional
         Lags and leads.
     loadings, factors : (B, N, r) and (B, r, T) arrays, optional
+    singular : (B, N) array
+        The entities whose own terms are collinear, or nearly so.
     """
 
     params: Array
@@ -32,6 +34,7 @@ class Fit:
     loadings: Array | None = None
     factors: Array | None = None
     converged: Mask | bool = True
+    singular: Mask | bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +44,7 @@ class Estimator:
     trend: Trend
     long_run: LongRun
     pooling: Pooling
+    robust: bool = False
 
     name: ClassVar[str]
     #: The ways in which it can combine the entities, its default first.
@@ -70,7 +74,8 @@ class Estimator:
 
     def settings(self) -> dict[str, object]:
         """Options for the summary."""
-        return {"Pooling": self.pooling} | self.long_run.settings()
+        mean = {"Mean": "outlier-robust"} if self.robust else {}
+        return {"Pooling": self.pooling, **mean} | self.long_run.settings()
 
     def for_entities(self) -> "Estimator":
         """The estimator that gives each entity's own slopes."""
@@ -83,4 +88,6 @@ class Estimator:
 
     def _solve(self, equations: Equations) -> Fit:
         own = equations.own() if self.pooling == "group" else None
-        return Fit(*equations.solve(self.pooling), equations.variance, own)
+        return Fit(
+            *equations.solve(self.pooling), equations.variance, own, singular=equations.singular
+        )

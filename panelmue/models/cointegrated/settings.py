@@ -22,7 +22,7 @@ from panelmue.numerics.long_run import LongRun
 
 Method = Literal["fmols", "dols", "ols", "dsur", "bai_kao", "cup_fm", "cup_bc"]
 
-_ALWAYS = ("pooling", "kernel", "bandwidth", "prewhiten", "inference")
+_ALWAYS = ("pooling", "kernel", "bandwidth", "prewhiten", "robust", "inference")
 _WINDOW = ("lags", "leads", "max_lags", "max_leads")
 _METHODS: dict[str, tuple[type[Estimator], tuple[str, ...]]] = {
     "fmols": (FMOLS, ("convention",)),
@@ -41,11 +41,13 @@ def estimator_for(method: Method, given: Mapping[str, Any], sample: Sample) -> E
     check_used(method, given, (*_ALWAYS, *own, *DRAWING))
     pooling = given.get("pooling", kind.poolings[0])
     check_choice(f"With method={method!r}, pooling", pooling, kind.poolings)
+    if given.get("robust") and pooling != "group":
+        raise ValueError("robust=True needs pooling='group': it averages the entities' own slopes.")
     bandwidth, prewhiten = given.get("bandwidth", "andrews"), "bandwidth" not in given
     variance = LongRun(
         given.get("kernel", "bartlett"), bandwidth, given.get("prewhiten", prewhiten), "exact"
     )
-    fields = {name: given[name] for name in ("n_factors", "maxiter") if name in given}
+    fields = {name: given[name] for name in ("n_factors", "maxiter", "robust") if name in given}
 
     if "convention" in given:
         fields["rats"] = given["convention"] == "stata"
