@@ -6,8 +6,9 @@ import numpy as np
 
 from panelmue.inference.sampler import Sampler
 from panelmue.numerics import vector
-from panelmue.numerics.arrays import Array, ratio, sum_squares
+from panelmue.numerics.arrays import Array, Mask, ratio, sum_squares
 from panelmue.numerics.lag_regression import LagRegression
+from panelmue.numerics.least_squares import back_solve, cholesky
 from panelmue.numerics.spans import Spans
 
 
@@ -23,7 +24,7 @@ class Refit:
     spans : Spans
         Those of the stationary series, with each entity's lags.
     units : (N, V, pV) array
-        What makes the entities' coefficients comparable; zero at the lags that one lacks.
+        What makes the entities' coefficients comparable.
     share : (1, V, pV) array
     correction : (N, V, pV) array
     """
@@ -37,16 +38,14 @@ class Refit:
     def of(cls, sampler: Sampler, z: Array) -> "Refit":
         """From the packed regressors and deviations (V, N, T) behind this sampler."""
         target, size = sampler.coefficients, len(z)
-        lags = vector.lag_matrices(target).any(axis=(-2, -1)).sum(axis=-1)
-        spans, depth = replace(sampler.spans.shortened(), lags=lags), target.shape[-1] // size
+        spans, depth = sampler.spans.shortened(), target.shape[-1] // size
+        spans = replace(spans, lags=np.minimum(depth, (spans.length - 1) // (2 * size + 1)))
         w = _stationary(z, spans)
         scale = np.sqrt(sum_squares(w)).T
-        units = np.tile(ratio(scale[:, :, None], scale[:, None, :]), depth)
-        plain = cls(spans, units * (np.arange(depth).repeat(size) < lags[:, None, None]))
-        after, before = (
-            plain._mean(plain._parts(each)[1] ** 2) for each in (target, plain._coefficients(w))
-        )
-        shrunk = replace(plain, share=np.sqrt(np.minimum(ratio(after, before), 1)))
+        plain = cls(spans, np.tile(ratio(scale[:, :, None], scale[:, None, :]), depth))
+        kept, gaps = (plain._parts(each)[1] for each in (target, plain._coefficients(w)))
+        share = ratio(plain._mean(kept * gaps), plain._mean(gaps**2))
+        shrunk = replace(plain, share=np.clip(share, 0, 1))
         return replace(shrunk, correction=target - shrunk._coefficients(w))
 
     def __call__(self, z: Array) -> tuple[Array, Array]:
@@ -58,13 +57,20 @@ class Refit:
             resid[..., lag:] -= matrix @ series[..., :-lag]
         return coefficients, self.spans.centred(resid.swapaxes(1, 2) * self.spans.own_rows)
 
+    @property
+    def _has(self) -> Mask:
+        """Which coefficients each entity has the periods to estimate."""
+        size, count = self.units.shape[1:]
+        return np.arange(count) // size < self.spans.lags[:, None, None]
+
     def _coefficients(self, w: Array) -> Array:
         spans, series = self.spans, list(np.moveaxis(w, -3, 0))
         own = np.zeros((*w.shape[:-3], *self.units.shape))
         if spans.lags.any():
             regression = LagRegression(series, [], [], series, spans.length, spans.lags)
-            found = regression.lag_coefficients(regression.choose(None))
-            own[..., : found.shape[-1]] = found
+            size = int(spans.lags.max()) * len(series)
+            found = back_solve(cholesky(regression.moments(spans.lags)), size)
+            own[..., :size] = found
         mean, gaps = self._parts(own)
         return (mean + self.share * gaps) * self.units + self.correction
 
@@ -72,10 +78,10 @@ class Refit:
         """In comparable units: the mean, and each entity's distance from it."""
         values = ratio(coefficients, self.units)
         mean = self._mean(values)
-        return mean, values - mean
+        return mean, (values - mean) * self._has
 
     def _mean(self, values: Array) -> Array:
-        weights = (self.units > 0) * self.spans.length[:, None, None]
+        weights = self._has * self.spans.length[:, None, None]
         return ratio((values * weights).sum(axis=-3, keepdims=True), weights.sum(axis=0))
 
 
