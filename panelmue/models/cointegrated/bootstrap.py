@@ -13,7 +13,7 @@ from panelmue.inference.sieve import sieve
 from panelmue.models.base.averaging import mean_of
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.estimator import Estimator, Fit
-from panelmue.models.cointegrated.refit import Refit
+from panelmue.models.cointegrated.refit import Refit, common_order
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.replications import (
     CHUNK_CELLS,
@@ -111,7 +111,8 @@ class Bootstrap:
             panels[:, -1] += common
             return regression.observed(regression.packed(panels))[1]
 
-        sampler = sieve(z, spans, estimator.trend, len(z) - 1, observe=observe)
+        order = common_order(z, spans)
+        sampler = sieve(z, spans, estimator.trend, len(z) - 1, order=order, observe=observe)
         if estimator.robust:
             regression = replace(regression, slopes=_real_differences(regression, fit, sampler))
         return cls(regression, sampler, Refit.of(sampler, z), trends)

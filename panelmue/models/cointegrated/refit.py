@@ -6,7 +6,8 @@ import numpy as np
 
 from panelmue.inference.sampler import Sampler
 from panelmue.numerics import vector
-from panelmue.numerics.arrays import Array, Mask, ratio, sum_squares
+from panelmue.numerics.arrays import Array, Integers, Mask, ratio, sum_squares
+from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.lag_regression import LagRegression
 from panelmue.numerics.least_squares import back_solve, cholesky
 from panelmue.numerics.spans import Spans
@@ -39,7 +40,7 @@ class Refit:
         """From the packed regressors and deviations (V, N, T) behind this sampler."""
         target, size = sampler.coefficients, len(z)
         spans, depth = sampler.spans.shortened(), target.shape[-1] // size
-        spans = replace(spans, lags=np.minimum(depth, (spans.length - 1) // (2 * size + 1)))
+        spans = replace(spans, lags=np.minimum(depth, _room(spans, size)))
         w = _stationary(z, spans)
         scale = np.sqrt(sum_squares(w)).T
         plain = cls(spans, np.tile(ratio(scale[:, :, None], scale[:, None, :]), depth))
@@ -83,6 +84,24 @@ class Refit:
     def _mean(self, values: Array) -> Array:
         weights = self._has * self.spans.length[:, None, None]
         return ratio((values * weights).sum(axis=-3, keepdims=True), weights.sum(axis=0))
+
+
+def common_order(z: Array, spans: Spans) -> Integers:
+    """The sieve's order for each entity: what Schwarz's criterion chooses for all, but at least one.
+
+    The tests' sieve errs on the long side. Here each needless lag adds its noise to the estimate of
+    the bias, and so to the interval's width.
+    """
+    inner = spans.shortened()
+    w = _stationary(z, inner)
+    series = list(ratio(w, np.sqrt(sum_squares(w) / inner.length)[..., None]))
+    most = np.minimum(default_max_lags(spans.length) + 1, _room(inner, len(z)))
+    regression = LagRegression(series, [], [], series, inner.length, most)
+    return np.full(len(spans), max(regression.choose("aic", pooled=True).max(), 1))
+
+
+def _room(inner: Spans, size: int) -> Integers:
+    return (inner.length - 1) // (2 * size + 1)
 
 
 def _stationary(z: Array, inner: Spans) -> Array:
