@@ -125,7 +125,7 @@ class FMOLSRegression:
         plain = Equations.of(entity_cross_products(z))
         right = plain.right - later.length[:, None] * conditional.bias
         singular = conditional.singular | dependent_columns(plain.gram).any(axis=-1)
-        return cls(Equations(plain.gram, right, conditional.variance, singular), z)
+        return cls(Equations(plain.gram, right, conditional.variance, np.asarray(singular)), z)
 
 
 @dataclass(frozen=True)

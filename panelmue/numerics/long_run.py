@@ -127,7 +127,7 @@ class Spectrum:
         fit = solve_moments(self.two_sided)
         bias = self.one_sided[..., -1, :-1] - times(self.one_sided[..., :-1, :-1].mT, fit.params)
         singular = dependent_columns(self.two_sided[..., :-1, :-1]).any(axis=-1)
-        return Conditional(fit.params, fit.rss, bias, singular)
+        return Conditional(fit.params, fit.rss, bias, np.asarray(singular))
 
     def combined(self, weights: Array) -> "Spectrum":
         """The same for the series ``weights @ w``."""

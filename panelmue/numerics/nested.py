@@ -108,8 +108,8 @@ class Nested:
             counts[:, c], fits[..., c] = nobs, room
             # More rows cannot make regressors collinear, so most candidates need no second look.
             doubtful = (explained(root, squares) | (squares == 0))[..., :-1].any(axis=-1)
-            if (doubtful := doubtful & room & (first != c)).any():
-                fits[..., c][doubtful] = ~self._singular(c, doubtful)
+            if (chosen := np.asarray(doubtful & room & (first != c))).any():
+                fits[..., c][chosen] = ~self._singular(c, chosen)
         best = best_candidate(criterion, loss, sizes, counts, fits, together=together)
         return np.broadcast_to(best, shape)
 

@@ -19,7 +19,7 @@ from panelmue.numerics.spans import Spans
 class BaiKao(WithFactors):
     """Bai and Kao (2006): FM-OLS again, with stationary factors taken from its first residuals."""
 
-    name = "Bai-Kao FM"
+    name, cost = "Bai-Kao FM", 24
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         first = FMOLS(trend=self.trend, long_run=self.long_run, pooling="pooled")(z, spans)
@@ -33,7 +33,9 @@ class BaiKao(WithFactors):
         pick[:, :, :, -1] = 0
         pick[0, :, :, -1, size:-1], pick[1, :, :, -1, -1] = loadings, 1
         parts = spectrum.combined(pick).conditional()
-        sums = (each.sum(axis=0) for each in (parts.slopes, parts.variance, parts.bias))
-        total = Conditional(*sums, singular=np.any(parts.singular, axis=0))
+        slopes, variance, bias = (
+            each.sum(0) for each in (parts.slopes, parts.variance, parts.bias)
+        )
+        total = Conditional(slopes, variance, bias, np.any(parts.singular, axis=0))
         equations = FMOLSRegression.corrected(z, change, spans, self.trend, total).equations
         return replace(self._solve(equations), loadings=loadings, factors=factors)

@@ -28,6 +28,8 @@ from panelmue.numerics.spans import Spans
 _PAIR = 2
 #: Panels that measure the noise in the entities' slopes.
 _PILOT = 9
+#: The values in a panel on which a default fit should still feel immediate.
+_SMALL = 2000
 
 
 @dataclass(frozen=True)
@@ -117,18 +119,11 @@ class Bootstrap:
             regression = replace(regression, slopes=_real_differences(regression, fit, sampler))
         return cls(regression, sampler, Refit.of(sampler, z), trends)
 
-    def run(self, replications: Replications) -> Array:
-        """All the draws, as `Resampled.record` has them."""
-        spans = self.sieve.spans
-        cells = WORKSPACE * self.sieve.coefficients.shape[1] * len(spans) * spans.periods
-        return replications.run(self, min(cells, CHUNK_CELLS // _PAIR))
-
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         shocks, other = cast(Residuals, self.sieve.shocks), partial(np.roll, shift=1, axis=0)
         signs = replace(shocks, values=np.ones((1, 1, 1, 1)))(rng, max(reps, _PAIR))
         first, seen = self.regression.observed(self._panels(self.sieve, shocks.values, signs))
-        coefficients, resid = self.refit(seen)
-        again = replace(self.sieve, coefficients=coefficients)
+        again, resid = self.refit(seen)
         with np.errstate(all="ignore"):
             # Residuals times their own draw's signs are once more in step with the data's.
             second = self.regression.errors(self._panels(again, resid * signs, other(signs)))
@@ -144,6 +139,23 @@ class Bootstrap:
                 loadings @ common.respond(cast(Residuals, common.shocks).values * signs)[:, :, 0]
             )
         return self.regression.packed(z)
+
+
+def charged_cells(estimator: Estimator, z: Array) -> int:
+    """What a draw counts for, in setting their default number.
+
+    A costly estimator gets fewer. That limit does not tighten past a small panel; from there only
+    the one that every bootstrap has does, for two fits a draw.
+    """
+    return max(estimator.cost * min(z.size, _SMALL), 2 * z.size)
+
+
+def draw(
+    estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans, replications: Replications
+) -> Array:
+    """All the draws, as `Resampled.record` has them; the arguments are `Bootstrap.build`'s."""
+    task = Bootstrap.build(estimator, demean, fit, z, spans)
+    return replications.run(task, min(WORKSPACE * z.size, CHUNK_CELLS // _PAIR))
 
 
 def _ratios(records: Array) -> Array:

@@ -81,7 +81,7 @@ class ContinuouslyUpdated(WithFactors):
 
 @dataclass(frozen=True, kw_only=True)
 class CupBC(ContinuouslyUpdated):
-    name = "CupBC"
+    name, cost = "CupBC", 48
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         return self._corrected(z, spans, iterate=False)
@@ -89,7 +89,7 @@ class CupBC(ContinuouslyUpdated):
 
 @dataclass(frozen=True, kw_only=True)
 class CupFM(ContinuouslyUpdated):
-    name = "CupFM"
+    name, cost = "CupFM", 96
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         return self._corrected(z, spans, iterate=True)

@@ -13,7 +13,7 @@ class DOLS(Estimator):
     """Saikkonen (1991); Pedroni (2001); Mark and Sul (2003)."""
 
     window: Window
-    name = "DOLS"
+    name, cost = "DOLS", 32
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         fit = DOLSRegression.fit(z, spans, self.trend, self.long_run, self._pooled, self.window)

@@ -50,6 +50,8 @@ class Estimator:
     #: The ways in which it can combine the entities, its default first.
     poolings: ClassVar[tuple[Pooling, ...]] = ("group", "pooled", "weighted")
     needs_balance: ClassVar[bool] = False
+    #: The work of a bootstrap draw, relative to one of a simple test.
+    cost: ClassVar[int] = 16
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         raise NotImplementedError

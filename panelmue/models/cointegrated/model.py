@@ -12,15 +12,14 @@ from panelmue.inference.coefficients import Resampled
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.options import ModelInference, bootstrap_replications
 from panelmue.models.base.model import PanelModel
-from panelmue.models.cointegrated.bootstrap import Bootstrap
-from panelmue.models.cointegrated.dsur import DSUR, settle_sur
-from panelmue.models.cointegrated.estimator import Estimator
+from panelmue.models.cointegrated.bootstrap import charged_cells, draw
+from panelmue.models.cointegrated.fitting import fit_sample
 from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
 from panelmue.models.cointegrated.settings import Method, estimator_for
 from panelmue.numerics.cointegrating import Pooling
 from panelmue.numerics.lag_choice import Information
 from panelmue.numerics.long_run import Bandwidth, Kernel
-from panelmue.numerics.replications import WORKSPACE, RandomSource
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.workers import Workers
 
 
@@ -77,6 +76,7 @@ class PanelCointegration(PanelModel):
         method: Method | None = None,
         *,
         pooling: Pooling | None = None,
+        robust: bool | None = None,
         kernel: Kernel | None = None,
         bandwidth: Bandwidth | None = None,
         prewhiten: bool | None = None,
@@ -107,6 +107,9 @@ class PanelCointegration(PanelModel):
             The mean of the entities' slopes, which is the default; common slopes; or common slopes
             with each entity weighted by the inverse of its long-run variance. "dsur" is pooled
             unless told otherwise, and the factor methods always are.
+        robust : bool, default False
+            For a group mean: average the entities' slopes by Tukey's biweight, which resists
+            outliers. Its asymptotic standard error comes from their dispersion.
         bandwidth : float or {"andrews", "newey-west"}, default "andrews"
             That window's number of lags, or the rule that chooses each entity's.
         prewhiten : bool, optional
@@ -131,6 +134,12 @@ class PanelCointegration(PanelModel):
         convention : {"paper", "stata"}, default "paper"
             For "fmols": RATS and Stata's ``xtgmcoint`` leave the first period out of the first
             regression, and centre the regressors' changes.
+        inference : {"bootstrap", "asymptotic"}, default "bootstrap"
+            Take intervals and p-values from estimating again on panels drawn from the fit, or from
+            the paper's covariance. The draws are made when first needed.
+        reps : int, optional
+            The number of bootstrap draws, at least 99. The default is at most 999, and fewer for a
+            large panel or a costly method.
 
         Returns
         -------
@@ -142,7 +151,9 @@ class PanelCointegration(PanelModel):
         Plain least squares is consistent, but endogeneity and serial correlation shift its law.
         FM-OLS corrects for both with kernel estimates of long-run covariances, and DOLS with leads
         and lags of the regressors' changes. Their asymptotic standard errors assume independent
-        entities. The bootstrap allows for dependence between them and for the bias that remains.
+        entities. The bootstrap allows for dependence between them and for the bias that remains,
+        so its intervals need not be centred on the estimate. That of a group mean covers the mean
+        slope of the entities in the sample, whether or not their slopes differ.
 
         Examples
         --------
@@ -158,7 +169,7 @@ class PanelCointegration(PanelModel):
 
     @documented
     def estimate(self, sample: Sample, method: Method = "fmols", **options: Any) -> LongRunEstimate:
-        """Fit the panel and each entity, and bootstrap if asked to; a subclass may build on it.
+        """Fit the panel and each entity, and prepare the bootstrap; a subclass may build on it.
 
         Parameters
         ----------
@@ -175,22 +186,17 @@ class PanelCointegration(PanelModel):
         given = check_options(PanelCointegration.fit, {"method": method, **options})
         given.pop("method")
         estimator = estimator_for(method, given, sample)
-        replications = bootstrap_replications(given.get("inference", "asymptotic"), given)
-        sample = _usable(sample, estimator, method)
-        z, spans = sample.selection.unbroken(sample.stack)
-        z = spans.pack(spans.demean(z) if self.time_effects else z)[None]
-        if isinstance(estimator, DSUR):
-            estimator = settle_sur(estimator, z, spans, given.get("system"))
-        fit = estimator(z, spans)
-        own = fit.own or estimator.for_entities()(estimator.less_trends(fit, z), spans).own
-        assert own is not None
+        sample, estimator, z, spans, fit, own = fit_sample(
+            sample, estimator, method, given.get("system")
+        )
+        cells = charged_cells(estimator, z)
+        replications = bootstrap_replications(given.get("inference", "bootstrap"), given, cells)
         z[:, -1] = estimator.deviations(fit, z, spans)
         resid, source = np.zeros(sample.rows.shape), None
         resid[:, sample.selection.window] = spans.unpack(z[0, -1])
-        if replications:
-            task = Bootstrap.build(estimator, self.time_effects, fit, z[0], spans)
-            draws = Deferred(partial(replications.run, task, WORKSPACE * z.size))
-            source = Resampled(fit.params[0], fit.cov[0], draws)
+        if replications and not sample.resampled:
+            draws = partial(draw, estimator, self.time_effects, fit, z[0], spans, replications)
+            source = Resampled(fit.params[0], fit.cov[0], Deferred(draws))
         return LongRunEstimate(
             params=fit.params[0],
             cov=source.cov if source else fit.cov[0],
@@ -205,13 +211,3 @@ class PanelCointegration(PanelModel):
             own=(own[0][0], own[1][0]),
             intervals=source,
         )
-
-
-def _usable(sample: Sample, estimator: Estimator, method: str) -> Sample:
-    """The entities that can be fitted alone."""
-    sample = sample.drop_short(estimator.shortest(len(sample.names))).drop_singular()
-    sample.require_unbroken("A cointegrating regression")
-    if estimator.needs_balance:
-        sample.require_balanced(f"method={method!r}")
-        sample.require_entities(getattr(estimator, "n_factors", 0) + 2)
-    return sample

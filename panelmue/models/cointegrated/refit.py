@@ -1,4 +1,4 @@
-"""The sieve of a cointegrating regression, fitted again to each of its own draws."""
+"""The order of a cointegrating regression's sieve, and that sieve fitted again to its own draws."""
 
 from dataclasses import dataclass, replace
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from panelmue.inference.sampler import Sampler
 from panelmue.numerics import vector
-from panelmue.numerics.arrays import Array, Integers, Mask, ratio, sum_squares
-from panelmue.numerics.lag_choice import default_max_lags
+from panelmue.numerics.arrays import Array, Integers, Mask, gram, ratio, sum_squares
+from panelmue.numerics.lag_choice import best_candidate, default_max_lags
 from panelmue.numerics.lag_regression import LagRegression
-from panelmue.numerics.least_squares import back_solve, cholesky
+from panelmue.numerics.least_squares import back_solve, cholesky, log_det
 from panelmue.numerics.spans import Spans
 
 
@@ -19,9 +19,12 @@ class Refit:
 
     The sieve shrinks the entities' least-squares coefficients towards their mean, and corrects
     them. Here the share that it kept and the correction are read off its result for the data.
+    Drifts are estimated again where it kept them.
 
     Attributes
     ----------
+    sampler : Sampler
+        That result.
     spans : Spans
         Those of the stationary series, with each entity's lags.
     units : (N, V, pV) array
@@ -30,6 +33,7 @@ class Refit:
     correction : (N, V, pV) array
     """
 
+    sampler: Sampler
     spans: Spans
     units: Array
     share: Array | float = 1.0
@@ -43,20 +47,24 @@ class Refit:
         spans = replace(spans, lags=np.minimum(depth, _room(spans, size)))
         w = _stationary(z, spans)
         scale = np.sqrt(sum_squares(w)).T
-        plain = cls(spans, np.tile(ratio(scale[:, :, None], scale[:, None, :]), depth))
+        plain = cls(sampler, spans, np.tile(ratio(scale[:, :, None], scale[:, None, :]), depth))
         kept, gaps = (plain._parts(each)[1] for each in (target, plain._coefficients(w)))
         share = ratio(plain._mean(kept * gaps), plain._mean(gaps**2))
         shrunk = replace(plain, share=np.clip(share, 0, 1))
         return replace(shrunk, correction=target - shrunk._coefficients(w))
 
-    def __call__(self, z: Array) -> tuple[Array, Array]:
-        """Coefficients (B, N, V, pV) and residuals (B, V, N, T - 1), for panels (B, V, N, T)."""
-        w = _stationary(z, self.spans)
+    def __call__(self, z: Array) -> tuple[Sampler, Array]:
+        """For panels (B, V, N, T): their sampler, and the residuals (B, V, N, T - 1) to feed it."""
+        spans, path, w = self.spans, self.sampler.offset, _stationary(z, self.spans)
         coefficients, series = self._coefficients(w), w.swapaxes(1, 2)
         resid = series.copy()
         for lag, matrix in enumerate(np.moveaxis(vector.lag_matrices(coefficients), -3, 0), 1):
             resid[..., lag:] -= matrix @ series[..., :-lag]
-        return coefficients, self.spans.centred(resid.swapaxes(1, 2) * self.spans.own_rows)
+        if path is not None and (drift := path[..., 1] - path[..., 0]).any():
+            found = (z[..., np.arange(len(spans)), spans.length] - z[..., 0]) / spans.length
+            path = path + ((found - drift) * (drift != 0))[..., None] * np.arange(z.shape[-1])
+        sampler = replace(self.sampler, coefficients=coefficients, offset=path)
+        return sampler, spans.centred(resid.swapaxes(1, 2) * spans.own_rows)
 
     @property
     def _has(self) -> Mask:
@@ -87,17 +95,32 @@ class Refit:
 
 
 def common_order(z: Array, spans: Spans) -> Integers:
-    """The sieve's order for each entity: what Schwarz's criterion chooses for all, but at least one.
+    """One order for all the entities: Akaike's choice, for as many as are in effect independent.
 
-    The tests' sieve errs on the long side. Here each needless lag adds its noise to the estimate of
-    the bias, and so to the interval's width.
+    The tests' sieve errs on the long side. Here each needless lag would add its noise to the
+    estimate of the bias, and so to the interval's width.
     """
-    inner = spans.shortened()
+    inner, size = spans.shortened(), len(z)
     w = _stationary(z, inner)
     series = list(ratio(w, np.sqrt(sum_squares(w) / inner.length)[..., None]))
-    most = np.minimum(default_max_lags(spans.length) + 1, _room(inner, len(z)))
+    most = np.minimum(default_max_lags(spans.length) + 1, _room(inner, size))
     regression = LagRegression(series, [], [], series, inner.length, most)
-    return np.full(len(spans), max(regression.choose("aic", pooled=True).max(), 1))
+    rest = cholesky(regression.moments(most).sum(axis=0))[-size:]
+    orders, nobs = np.arange(1, max(most.max(), 1) + 1), (inner.length - most).sum()
+    loss = np.array([log_det(gram(rest[:, size * min(each, most.max()) :])) for each in orders])
+    best = best_candidate("aic", loss * nobs / _redundancy(z, spans), size**2 * orders, nobs)
+    return np.full(len(spans), orders[best])
+
+
+def _redundancy(z: Array, spans: Spans) -> float:
+    """How many entities count as one: the mean sum of squared correlations, net of chance."""
+    inner = spans.shortened()
+    change = inner.centred(spans.changes(z))
+    unit = inner.unpack(ratio(change, np.sqrt(sum_squares(change))[..., None]))
+    products = unit.mT @ unit if len(spans) > inner.periods else unit @ unit.mT
+    squares, weights = sum_squares(products).sum(axis=-1).mean(), inner.rows / inner.length[:, None]
+    chance = sum_squares(weights.sum(axis=0)) - sum_squares(weights).sum()
+    return max(float(squares - chance) / len(spans), 1.0)
 
 
 def _room(inner: Spans, size: int) -> Integers:

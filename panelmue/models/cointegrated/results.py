@@ -1,5 +1,6 @@
 """Results of a cointegrating regression."""
 
+import copy
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from panelmue._options import Share, public
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
-from panelmue.models.base.attached import cointegration_test, variables_of
+from panelmue.models.base.attached import cointegration_test, variables_of, verdict_note
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.results import PanelResults
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
@@ -48,8 +49,8 @@ class PanelCointegrationResults(PanelResults):
     `resid` holds the deviations from the long run: from each entity's own slopes for a group mean,
     and otherwise from the common ones. CupFM and CupBC also take out their common trends.
 
-    After a bootstrap, intervals and tests of one coefficient come from its t-ratios, and `bse` is
-    its root mean squared error.
+    Under the default bootstrap, intervals and tests of one coefficient come from the draws of its
+    t-ratio, and `bse` is the standard error that the 95% interval's width implies.
 
     Examples
     --------
@@ -182,7 +183,8 @@ class PanelCointegrationResults(PanelResults):
         Returns
         -------
         PanelTestResult or PanelTestFamily
-            What that function returns.
+            What that function returns. With no arguments it is the result that the summary quotes,
+            computed once; of a family, the summary quotes the ADF statistic.
 
         Examples
         --------
@@ -194,10 +196,14 @@ class PanelCointegrationResults(PanelResults):
         >>> list(res.test_cointegration("kao", inference="asymptotic"))
         ['df_rho', 'df_t', 'df_rho_star', 'df_t_star', 'adf']
         """
+        if method in (None, self._default_test) and not options:
+            return copy.deepcopy(self._verdict)
+        return self._test(method or self._default_test, options)
+
+    def _test(self, method: str, options: dict[str, Any]) -> PanelTestResult | PanelTestFamily:
         sample = self.sample
         terms = {"trend": sample.trend, "demean": sample.time_effects, "freq": self.model._freq}
-        variables = variables_of(self._selection)
-        return cointegration_test(variables, method or self._default_test, terms | options)
+        return cointegration_test(variables_of(self._selection), method, terms | options)
 
     @property
     def _default_test(self) -> str:
@@ -207,14 +213,17 @@ class PanelCointegrationResults(PanelResults):
         return "kao" if common and self.sample.trend == "c" else "pedroni"
 
     @cached_property
-    def _check(self) -> PanelTestResult | None:
-        """The default test's ADF statistic, with a p-value that needs no simulation."""
+    def _verdict(self) -> PanelTestResult | PanelTestFamily:
+        """The default test, which the summary and `test_cointegration` share."""
+        return self._test(self._default_test, {})
+
+    def _verdict_note(self, alpha: float) -> str:
         try:
             with warnings.catch_warnings(action="ignore", category=DroppedEntityWarning):
-                test = self.test_cointegration(inference="asymptotic", lags="bic")
-        except PanelDataError:
-            return None
-        return test if isinstance(test, PanelTestResult) else list(test.values())[-1]
+                test = self._verdict
+        except PanelDataError as error:
+            return f"Cointegration could not be tested. {error}"
+        return verdict_note(test, alpha)
 
     @cached_property
     def _deviations(self) -> PanelARResults:
@@ -247,30 +256,25 @@ class PanelCointegrationResults(PanelResults):
         ]
 
     def _notes(self, alpha: float) -> list[str]:
-        notes, check, dependence = [], self._check, self._dependence
-        if check is None:
-            notes.append("The sample is too small to check for cointegration.")
-        else:
-            figures = f"{check.name}, {check.statistic:.2f}, asymptotic p-value {check.pvalue:.3f}"
-            notes.append(
-                f"The null of no cointegration is rejected ({figures}). test_cointegration() has "
-                "a more exact p-value."
-                if check.pvalue <= alpha
-                else f"Warning: the residuals do not look cointegrated ({figures}), so the "
-                "regression may be spurious. See test_cointegration()."
-            )
+        notes, dependence = [self._verdict_note(alpha)], self._dependence
         estimator = self._estimate.estimator
-        dependent = dependence is not None and dependence.pvalue <= alpha
-        if self._source is None and not isinstance(estimator, ContinuouslyUpdated):
+        if self._source is not None:
+            if estimator.pooling == "group":
+                notes.append(
+                    f"The intervals are for the {'robust ' * estimator.robust}mean slope of these "
+                    f"{self.n_entities} entities, not of a population from which they were drawn."
+                )
+        elif not isinstance(estimator, ContinuouslyUpdated):
+            advice = "Leave out inference='asymptotic' for intervals that allow for that."
             if isinstance(estimator, DSUR):
                 notes.append(
-                    "Warning: these standard errors are too small unless T is many times N. Use "
-                    "inference='bootstrap'."
+                    "Warning: these standard errors are too small unless T is many times N. "
+                    + advice
                 )
-            elif dependent:
+            elif dependence is not None and dependence.pvalue <= alpha:
                 notes.append(
                     "Warning: the entities are dependent, so these standard errors are too small. "
-                    "Use inference='bootstrap', here and in test_cointegration()."
+                    + advice
                 )
         return [*notes, *super()._notes(alpha)]
 
