@@ -171,11 +171,21 @@ class DOLSRegression:
 
     @classmethod
     def fit(
-        cls, z: Array, spans: Spans, trend: Trend, long_run: LongRun, pooled: bool, window: Window
+        cls,
+        z: Array,
+        spans: Spans,
+        trend: Trend,
+        long_run: LongRun,
+        pooled: bool,
+        window: Window,
+        allowed: Mask | bool = True,
     ) -> "DOLSRegression":
-        """Each entity has its own coefficients on the changes."""
+        """Each entity has its own coefficients on the changes, and the candidates `allowed` it."""
         regression = cls.regression(z, spans, trend, window)
-        choice, size = regression.choose(window.criterion), regression.z.shape[-2] - z.shape[-3]
+        choice, size = (
+            regression.choose(window.criterion, allowed),
+            regression.z.shape[-2] - z.shape[-3],
+        )
         moments = regression.moments(choice)
         squares, root = diagonal(moments).copy(), cholesky(moments)
         singular = (explained(root, squares) | (squares == 0))[..., size:-1].any(axis=-1)

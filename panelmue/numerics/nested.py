@@ -43,7 +43,7 @@ class Nested:
 
     def __init__(self, z: Array, exists: Mask, used: Mask) -> None:
         self.z, self.used = z, used
-        self._rows = np.stack([exists[:, each].all(axis=1) for each in used])
+        self._rows: Mask = np.stack([exists[:, each].all(axis=1) for each in used])
         core = np.asarray(self._rows.all(axis=0))
         loose = self._rows.any(axis=0) & ~core
         self._core, self._core_nobs = gram(z * core[:, None]), core.sum(axis=-1)
@@ -106,22 +106,33 @@ class Nested:
             variance = root[..., -1, -1] ** 2 / nobs
             loss[..., c] = nobs * (np.log(2 * np.pi * variance) + 1)
             counts[:, c], fits[..., c] = nobs, room
-            # More rows cannot make regressors collinear, so most candidates need no second look.
-            doubtful = (explained(root, squares) | (squares == 0))[..., :-1].any(axis=-1)
-            if (chosen := np.asarray(doubtful & room & (first != c))).any():
-                fits[..., c][chosen] = ~self._singular(c, chosen)
+            if (chosen := _doubtful(root, squares) & room & (first != c)).any():
+                fits[..., c] &= ~self._singular(c, chosen)
         best = best_candidate(criterion, loss, sizes, counts, fits, together=together)
         return np.broadcast_to(best, shape)
 
+    def regular(self) -> Mask:
+        """Which candidates (C, ..., N) `choose` would not pass over as collinear."""
+        moments = self._core.copy()
+        squares = diagonal(moments).copy()
+        chosen = _doubtful(cholesky(moments), squares)
+        return np.stack([~self._singular(c, chosen & (c > 0)) for c in range(len(self.used))])
+
     def _singular(self, candidate: int, chosen: Mask) -> Mask:
-        """Whether the `chosen` (..., N) regressions are collinear on this candidate's own rows.
+        """Which of the `chosen` (..., N) regressions are collinear on this candidate's own rows.
 
         An empty variable does no harm, unless every candidate has it and these rows leave it out.
         """
-        at = np.flatnonzero(self.used[candidate])[:-1]
+        at, flags = np.flatnonzero(self.used[candidate])[:-1], chosen.copy()
         z = self.z[chosen][:, at]
         rows = np.broadcast_to(self._rows[candidate], (*chosen.shape, z.shape[-1]))[chosen]
-        moments = gram(z * rows[:, None])
+        moments = (z * rows[:, None]) @ z.mT
         squares = diagonal(moments).copy()
         lost = (squares == 0) & z.any(axis=-1) & self.used.all(axis=0)[at]
-        return np.asarray((explained(cholesky(moments), squares) | lost).any(axis=-1))
+        flags[chosen] = (explained(cholesky(moments), squares) | lost).any(axis=-1)
+        return flags
+
+
+def _doubtful(root: Array, squares: Array) -> Mask:
+    """Whether the regressors are collinear on the shared rows; if not, more cannot make them so."""
+    return np.asarray((explained(root, squares) | (squares == 0))[..., :-1].any(axis=-1))

@@ -28,8 +28,6 @@ from panelmue.numerics.spans import Spans
 _PAIR = 2
 #: Panels that measure the noise in the entities' slopes.
 _PILOT = 9
-#: The values in a panel on which a default fit should still feel immediate.
-_SMALL = 2000
 
 
 @dataclass(frozen=True)
@@ -102,7 +100,8 @@ class Bootstrap:
         cls, estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans
     ) -> "Bootstrap":
         """From packed regressors and deviations (K + 1, N, T), and the fit that left them."""
-        regression, trends, common = _Regression(estimator, spans, demean), None, np.zeros(1)
+        regression = _Regression(estimator.for_draws(z, spans), spans, demean)
+        trends, common = None, np.zeros(1)
         if isinstance(estimator, ContinuouslyUpdated):
             assert fit.loadings is not None and fit.factors is not None
             factors, one = fit.factors[0][:, None], spans.take(slice(1))
@@ -118,6 +117,11 @@ class Bootstrap:
         if estimator.robust:
             regression = replace(regression, slopes=_real_differences(regression, fit, sampler))
         return cls(regression, sampler, Refit.of(sampler, z), trends)
+
+    def run(self, replications: Replications) -> Array:
+        """All the draws, as `Resampled.record` has them."""
+        cells = WORKSPACE * self.sieve.coefficients.shape[1] * self.sieve.spans.rows.size
+        return replications.run(self, min(cells, CHUNK_CELLS // _PAIR))
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         shocks, other = cast(Residuals, self.sieve.shocks), partial(np.roll, shift=1, axis=0)
@@ -139,23 +143,6 @@ class Bootstrap:
                 loadings @ common.respond(cast(Residuals, common.shocks).values * signs)[:, :, 0]
             )
         return self.regression.packed(z)
-
-
-def charged_cells(estimator: Estimator, z: Array) -> int:
-    """What a draw counts for, in setting their default number.
-
-    A costly estimator gets fewer. That limit does not tighten past a small panel; from there only
-    the one that every bootstrap has does, for two fits a draw.
-    """
-    return max(estimator.cost * min(z.size, _SMALL), 2 * z.size)
-
-
-def draw(
-    estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans, replications: Replications
-) -> Array:
-    """All the draws, as `Resampled.record` has them; the arguments are `Bootstrap.build`'s."""
-    task = Bootstrap.build(estimator, demean, fit, z, spans)
-    return replications.run(task, min(WORKSPACE * z.size, CHUNK_CELLS // _PAIR))
 
 
 def _ratios(records: Array) -> Array:

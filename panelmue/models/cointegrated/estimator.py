@@ -83,6 +83,10 @@ class Estimator:
         """The estimator that gives each entity's own slopes."""
         return replace(self, pooling="group")
 
+    def for_draws(self, z: Array, spans: Spans) -> "Estimator":
+        """The estimator for panels that are drawn from these variables (K + 1, N, T)."""
+        return self
+
     @property
     def _pooled(self) -> bool:
         """Whether long-run variances come from the residuals of common slopes."""

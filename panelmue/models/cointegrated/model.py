@@ -12,8 +12,8 @@ from panelmue.inference.coefficients import Resampled
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.options import ModelInference, bootstrap_replications
 from panelmue.models.base.model import PanelModel
-from panelmue.models.cointegrated.bootstrap import charged_cells, draw
 from panelmue.models.cointegrated.fitting import fit_sample
+from panelmue.models.cointegrated.intervals import ResampledIfDefined, charged_cells, draw
 from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
 from panelmue.models.cointegrated.settings import Method, estimator_for
 from panelmue.numerics.cointegrating import Pooling
@@ -196,7 +196,8 @@ class PanelCointegration(PanelModel):
         resid[:, sample.selection.window] = spans.unpack(z[0, -1])
         if replications and not sample.resampled:
             draws = partial(draw, estimator, self.time_effects, fit, z[0], spans, replications)
-            source = Resampled(fit.params[0], fit.cov[0], Deferred(draws))
+            kind = Resampled if "inference" in given else ResampledIfDefined
+            source = kind(fit.params[0], fit.cov[0], Deferred(draws))
         return LongRunEstimate(
             params=fit.params[0],
             cov=source.cov if source else fit.cov[0],

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from panelmue.inference.sampler import Sampler
+from panelmue.inference.sieve import LARGEST_ROOT
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array, Integers, Mask, gram, ratio, sum_squares
 from panelmue.numerics.lag_choice import best_candidate, default_max_lags
 from panelmue.numerics.lag_regression import LagRegression
 from panelmue.numerics.least_squares import back_solve, cholesky, log_det
 from panelmue.numerics.spans import Spans
+
+_SQUARINGS = 6
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class Refit:
     def __call__(self, z: Array) -> tuple[Sampler, Array]:
         """For panels (B, V, N, T): their sampler, and the residuals (B, V, N, T - 1) to feed it."""
         spans, path, w = self.spans, self.sampler.offset, _stationary(z, self.spans)
-        coefficients, series = self._coefficients(w), w.swapaxes(1, 2)
+        coefficients, series = self._stable(self._coefficients(w)), w.swapaxes(1, 2)
         resid = series.copy()
         for lag, matrix in enumerate(np.moveaxis(vector.lag_matrices(coefficients), -3, 0), 1):
             resid[..., lag:] -= matrix @ series[..., :-lag]
@@ -82,6 +85,18 @@ class Refit:
             own[..., :size] = found
         mean, gaps = self._parts(own)
         return (mean + self.share * gaps) * self.units + self.correction
+
+    def _stable(self, coefficients: Array) -> Array:
+        """With the sieve's limit on the roots, which a matrix power shows most to be within."""
+        size, count = self.units.shape[1:]
+        power = np.tile(np.eye(count, k=-size), (*coefficients.shape[:-2], 1, 1))
+        power[..., :size, :] = ratio(coefficients, self.units)
+        with np.errstate(all="ignore"):
+            for _ in range(_SQUARINGS):
+                power = power @ power
+            near = ~(np.abs(power).sum(axis=(-2, -1)) < LARGEST_ROOT**2**_SQUARINGS)
+        coefficients[near] = vector.shrink_roots(coefficients[near], LARGEST_ROOT)
+        return coefficients
 
     def _parts(self, coefficients: Array) -> tuple[Array, Array]:
         """In comparable units: the mean, and each entity's distance from it."""

@@ -19,6 +19,7 @@ from panelmue.models.base.results import PanelResults
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.dsur import DSUR
 from panelmue.models.cointegrated.estimator import Estimator, Fit
+from panelmue.models.cointegrated.intervals import ResampledIfDefined
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 from panelmue.report.text import Block, bound_headers, number, span_of
@@ -255,10 +256,19 @@ class PanelCointegrationResults(PanelResults):
             Block(rows, ("Deviations", "estimate", *bound_headers(alpha))),
         ]
 
+    @property
+    def _refusal(self) -> str | None:
+        return self._source.refusal if isinstance(self._source, ResampledIfDefined) else None
+
+    def _bias_note(self) -> list[str]:
+        return [] if self._refusal else super()._bias_note()
+
     def _notes(self, alpha: float) -> list[str]:
         notes, dependence = [self._verdict_note(alpha)], self._dependence
         estimator = self._estimate.estimator
-        if self._source is not None:
+        if self._refusal:
+            notes.append(f"Warning: {self._refusal}")
+        elif self._source is not None:
             if estimator.pooling == "group":
                 notes.append(
                     f"The intervals are for the {'robust ' * estimator.robust}mean slope of these "

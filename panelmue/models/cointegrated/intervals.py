@@ -1,0 +1,77 @@
+"""The intervals of a cointegrating regression: how many draws, and what if too many fail."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from panelmue.exceptions import PanelDataError, PanelWarning, warn
+from panelmue.inference.coefficients import Resampled
+from panelmue.inference.intervals import Interval
+from panelmue.models.cointegrated.bootstrap import Bootstrap
+from panelmue.models.cointegrated.cup import ContinuouslyUpdated
+from panelmue.models.cointegrated.estimator import Estimator, Fit
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.replications import Replications, defined
+from panelmue.numerics.spans import Spans
+
+#: The values in a panel on which a default fit should still feel immediate.
+_SMALL = 2000
+
+
+def charged_cells(estimator: Estimator, z: Array) -> int:
+    """What a draw counts for, in setting their default number.
+
+    A costly estimator gets fewer. That limit does not tighten past a small panel; from there only
+    the one that every bootstrap has does, for two fits a draw.
+    """
+    return max(estimator.cost * min(z.size, _SMALL), 2 * z.size)
+
+
+def draw(
+    estimator: Estimator, demean: bool, fit: Fit, z: Array, spans: Spans, replications: Replications
+) -> Array:
+    """The draws of `Bootstrap.build` for these arguments, unless too many are undefined."""
+    try:
+        with np.errstate(all="ignore"):
+            task = Bootstrap.build(estimator, demean, fit, z, spans)
+        draws = task.run(replications)
+        defined(draws, estimator.name)
+    except (PanelDataError, np.linalg.LinAlgError) as error:
+        unsettled = ", or does not converge," * isinstance(estimator, ContinuouslyUpdated)
+        raise PanelDataError(
+            f"{estimator.name} is singular{unsettled} in too many of the bootstrap's draws for "
+            "them to be trusted."
+        ) from error
+    return draws
+
+
+@dataclass(frozen=True, eq=False)
+class ResampledIfDefined(Resampled):
+    """The default: where the draws are refused it warns, and gives the asymptotic intervals.
+
+    A bootstrap that was asked for is a plain `Resampled`, and raises the error.
+    """
+
+    @cached_property
+    def refusal(self) -> str | None:
+        """Why there are no draws, if there are none."""
+        try:
+            self.draws()
+        except PanelDataError as error:
+            text = f"{error} The intervals are the asymptotic ones, which cover too little."
+            warn(text, PanelWarning)
+            return text
+        return None
+
+    def interval(self, at: tuple[int, ...], weights: Array) -> Interval:
+        if not self.refusal:
+            return super().interval(at, weights)
+        variance = weights @ self.cov()[np.ix_(at, at)] @ weights
+        return Interval.normal(self.params[[*at]] @ weights, np.sqrt(variance))
+
+    def cov(self) -> Array:
+        return np.asarray(self.own_cov) if self.refusal else super().cov()
+
+    def settings(self) -> dict[str, object]:
+        return {"Inference": "asymptotic"} if self.refusal else super().settings()
