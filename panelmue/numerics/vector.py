@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from panelmue.numerics.arrays import Array, autoregress
 
+_FEW_DRAWS = 8
+
 
 def lag_matrices(coefficients: Array) -> Array:
     """The matrices (..., p, V, V) one by one."""
@@ -55,11 +57,25 @@ def simulate(shocks: Array, coefficients: Array, first: int = 1) -> Array:
         return shocks
     if shocks.shape[1] == 1:
         return autoregress(shocks[:, 0], coefficients[..., 0, :], shocks[:, 0, :, :first])[:, None]
-    if coefficients.ndim > 3:
-        paths = recurse(np.moveaxis(shocks, 1, -1)[..., None].copy(), coefficients, first)
-        return np.ascontiguousarray(np.moveaxis(paths[..., 0], -1, 1))
+    if coefficients.ndim > 3 or len(shocks) < _FEW_DRAWS:
+        return _across_entities(shocks, coefficients, first)
     paths = recurse(shocks.transpose(2, 3, 1, 0).copy(), coefficients, first)
     return np.ascontiguousarray(paths.transpose(3, 2, 0, 1))
+
+
+def _across_entities(shocks: Array, coefficients: Array, first: int) -> Array:
+    """The same with the entities innermost, where each matrix would multiply too few paths."""
+    batch, size, n_entities, periods = shocks.shape
+    oldest_first = side_by_side(lag_matrices(coefficients)[..., ::-1, :, :])
+    order = (width := oldest_first.shape[-1]) // size
+    weights = np.broadcast_to(oldest_first, (batch, n_entities, size, width))
+    weights = np.ascontiguousarray(weights.reshape(-1, size, width).transpose(1, 2, 0))
+    paths = shocks.transpose(3, 1, 0, 2).copy().reshape(periods, size, -1)
+    for t in range(max(first, 1), periods):
+        history = paths[max(t - order, 0) : t].reshape(-1, paths.shape[-1])
+        paths[t] += np.einsum("ijn,jn->in", weights[:, -len(history) :], history)
+    paths = paths.reshape(periods, size, batch, n_entities)
+    return np.ascontiguousarray(paths.transpose(2, 1, 3, 0))
 
 
 def responses(coefficients: Array, impact: Array, steps: int) -> Array:
