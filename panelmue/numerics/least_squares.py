@@ -119,3 +119,13 @@ def score_covariance(
         return cluster_covariance(scores)
     variances = error_variances(rss, entity_dof, df_resid, cov_type == "nonrobust")
     return np.tensordot(variances, own[:, :-1, :-1], axes=1)
+
+
+def triangular_inverse(root: Array) -> Array:
+    """The inverses of many small lower triangular matrices, faster than one by one."""
+    root = np.moveaxis(root, (-2, -1), (0, 1)).copy()
+    inverse = np.zeros_like(root)
+    for j in range(len(root)):
+        inverse[j, j] = 1 / root[j, j]
+        inverse[j, :j] = -(root[j, :j, None] * inverse[:j, :j]).sum(axis=0) * inverse[j, j]
+    return np.ascontiguousarray(np.moveaxis(inverse, (0, 1), (-2, -1)))

@@ -14,7 +14,7 @@ from panelmue.numerics.least_squares import mean_and_covariance
 _BIWEIGHT = 4.685
 
 
-def mean_of(params: Array, robust: bool) -> tuple[Array, Array]:
+def mean_of(params: Array, robust: bool, tolerance: float = 1e-10) -> tuple[Array, Array]:
     """The mean of coefficients (..., N, K), and its covariance from their dispersion alone."""
     if not robust:
         return mean_and_covariance(params)
@@ -27,7 +27,7 @@ def mean_of(params: Array, robust: bool) -> tuple[Array, Array]:
         inside = np.maximum(1 - (z / _BIWEIGHT) ** 2, 0)
         step = scale * np.average(z, axis=-2, weights=inside**2, keepdims=True)
         centre = centre + step
-        if not (np.abs(step) >= 1e-10 * scale).any():
+        if not (np.abs(step) >= tolerance * scale).any():
             break
     # Huber's first correction for a small sample.
     slope = inside * (5 * inside - 4)

@@ -19,7 +19,7 @@ from panelmue.numerics.spans import Spans
 class BaiKao(WithFactors):
     """Bai and Kao (2006): FM-OLS again, with stationary factors taken from its first residuals."""
 
-    name, cost = "Bai-Kao FM", 24
+    name, cost = "Bai-Kao FM", 32
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         first = FMOLS(trend=self.trend, long_run=self.long_run, pooling="pooled")(z, spans)

@@ -11,9 +11,10 @@ from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals
 from panelmue.inference.sieve import sieve
 from panelmue.models.base.averaging import mean_of
+from panelmue.models.base.long_run_sieve import long_run_sieve
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
-from panelmue.models.cointegrated.estimator import Estimator, Fit
-from panelmue.models.cointegrated.refit import Refit, common_order
+from panelmue.models.cointegrated.estimator import DRAW_TOLERANCE, Estimator, Fit
+from panelmue.models.cointegrated.refit import Refit
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.replications import (
     CHUNK_CELLS,
@@ -68,7 +69,7 @@ class _Regression:
         errors, cov = fit.params, fit.cov
         if self.slopes is not None:
             assert fit.own is not None
-            errors, cov = mean_of(self.slopes + fit.own[0], robust=True)
+            errors, cov = mean_of(self.slopes + fit.own[0], True, DRAW_TOLERANCE)
         usable = fit.converged & ~np.any(np.atleast_2d(fit.singular), axis=-1)
         return np.where(usable[:, None, None], Resampled.record(errors, cov), np.nan)
 
@@ -112,8 +113,7 @@ class Bootstrap:
             panels[:, -1] += common
             return regression.observed(regression.packed(panels))[1]
 
-        order = common_order(z, spans)
-        sampler = sieve(z, spans, estimator.trend, len(z) - 1, order=order, observe=observe)
+        sampler = long_run_sieve(z, spans, estimator.trend, len(z) - 1, observe)
         if estimator.robust:
             regression = replace(regression, slopes=_real_differences(regression, fit, sampler))
         return cls(regression, sampler, Refit.of(sampler, z), trends)

@@ -1,10 +1,10 @@
 """The continuously updated estimators, for errors with common stochastic trends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from panelmue.models.cointegrated.estimator import Fit
+from panelmue.models.cointegrated.estimator import DRAW_TOLERANCE, Fit
 from panelmue.models.cointegrated.factors import WithFactors, for_all
 from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, Mask, entity_cross_products, sum_squares, times
@@ -12,8 +12,6 @@ from panelmue.numerics.cointegrating import Equations, by_entity
 from panelmue.numerics.fixed_point import fixed_point
 from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.spans import Spans
-
-_TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +23,10 @@ class ContinuouslyUpdated(WithFactors):
     """
 
     maxiter: int = 200
+    tolerance: float = 1e-8
+
+    def for_draws(self, z: Array, spans: Spans) -> "ContinuouslyUpdated":
+        return replace(self, tolerance=DRAW_TOLERANCE)
 
     def less_trends(self, fit: Fit, z: Array) -> Array:
         assert fit.loadings is not None and fit.factors is not None
@@ -34,7 +36,7 @@ class ContinuouslyUpdated(WithFactors):
         def step(params: Array, z: Array) -> Array:
             return params + self._equations(z, spans, params, corrected).solve("pooled")[0]
 
-        return fixed_point(step, start, z, _TOLERANCE, self.maxiter)
+        return fixed_point(step, start, z, self.tolerance, self.maxiter)
 
     def _corrected(self, z: Array, spans: Spans, iterate: bool) -> Fit:
         z = detrended(z, spans, self.trend)
@@ -81,7 +83,7 @@ class ContinuouslyUpdated(WithFactors):
 
 @dataclass(frozen=True, kw_only=True)
 class CupBC(ContinuouslyUpdated):
-    name, cost = "CupBC", 48
+    name, cost = "CupBC", 64
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         return self._corrected(z, spans, iterate=False)

@@ -14,7 +14,7 @@ class DOLS(Estimator):
 
     window: Window
     allowed: Mask | bool = True
-    name, cost = "DOLS", 32
+    name, cost = "DOLS", 48
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         fit = DOLSRegression.fit(

@@ -10,6 +10,9 @@ from panelmue.numerics.long_run import LongRun
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import entity_resid
 
+#: Where an iteration stops in a bootstrap draw, in standardized units: far inside its spread.
+DRAW_TOLERANCE = 1e-5
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -51,7 +54,7 @@ class Estimator:
     poolings: ClassVar[tuple[Pooling, ...]] = ("group", "pooled", "weighted")
     needs_balance: ClassVar[bool] = False
     #: The work of a bootstrap draw, relative to one of a simple test.
-    cost: ClassVar[int] = 16
+    cost: ClassVar[int] = 24
 
     def __call__(self, z: Array, spans: Spans) -> Fit:
         raise NotImplementedError

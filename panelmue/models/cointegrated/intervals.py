@@ -25,7 +25,7 @@ def charged_cells(estimator: Estimator, z: Array) -> int:
     A costly estimator gets fewer. That limit does not tighten past a small panel; from there only
     the one that every bootstrap has does, for two fits a draw.
     """
-    return max(estimator.cost * min(z.size, _SMALL), 2 * z.size)
+    return max(estimator.cost * (1 + estimator.robust) * min(z.size, _SMALL), 2 * z.size)
 
 
 def draw(

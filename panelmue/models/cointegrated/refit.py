@@ -1,4 +1,4 @@
-"""The order of a cointegrating regression's sieve, and that sieve fitted again to its own draws."""
+"""A cointegrating regression's sieve, fitted again to its own draws."""
 
 from dataclasses import dataclass, replace
 
@@ -7,10 +7,9 @@ import numpy as np
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.sieve import LARGEST_ROOT
 from panelmue.numerics import vector
-from panelmue.numerics.arrays import Array, Integers, Mask, gram, ratio, sum_squares
-from panelmue.numerics.lag_choice import best_candidate, default_max_lags
+from panelmue.numerics.arrays import Array, Integers, Mask, ratio, sum_squares
 from panelmue.numerics.lag_regression import LagRegression
-from panelmue.numerics.least_squares import back_solve, cholesky, log_det
+from panelmue.numerics.least_squares import back_solve, cholesky
 from panelmue.numerics.spans import Spans
 
 _SQUARINGS = 6
@@ -107,35 +106,6 @@ class Refit:
     def _mean(self, values: Array) -> Array:
         weights = self._has * self.spans.length[:, None, None]
         return ratio((values * weights).sum(axis=-3, keepdims=True), weights.sum(axis=0))
-
-
-def common_order(z: Array, spans: Spans) -> Integers:
-    """One order for all the entities: Akaike's choice, for as many as are in effect independent.
-
-    The tests' sieve errs on the long side. Here each needless lag would add its noise to the
-    estimate of the bias, and so to the interval's width.
-    """
-    inner, size = spans.shortened(), len(z)
-    w = _stationary(z, inner)
-    series = list(ratio(w, np.sqrt(sum_squares(w) / inner.length)[..., None]))
-    most = np.minimum(default_max_lags(spans.length) + 1, _room(inner, size))
-    regression = LagRegression(series, [], [], series, inner.length, most)
-    rest = cholesky(regression.moments(most).sum(axis=0))[-size:]
-    orders, nobs = np.arange(1, max(most.max(), 1) + 1), (inner.length - most).sum()
-    loss = np.array([log_det(gram(rest[:, size * min(each, most.max()) :])) for each in orders])
-    best = best_candidate("aic", loss * nobs / _redundancy(z, spans), size**2 * orders, nobs)
-    return np.full(len(spans), orders[best])
-
-
-def _redundancy(z: Array, spans: Spans) -> float:
-    """How many entities count as one: the mean sum of squared correlations, net of chance."""
-    inner = spans.shortened()
-    change = inner.centred(spans.changes(z))
-    unit = inner.unpack(ratio(change, np.sqrt(sum_squares(change))[..., None]))
-    products = unit.mT @ unit if len(spans) > inner.periods else unit @ unit.mT
-    squares, weights = sum_squares(products).sum(axis=-1).mean(), inner.rows / inner.length[:, None]
-    chance = sum_squares(weights.sum(axis=0)) - sum_squares(weights).sum()
-    return max(float(squares - chance) / len(spans), 1.0)
 
 
 def _room(inner: Spans, size: int) -> Integers:
