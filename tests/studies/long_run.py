@@ -19,8 +19,10 @@ DESIGNS = {
 }
 
 
-def static(data, method, **options):
-    return pm.PanelCointegration(data["y"], data[["x1"]]).fit(method, **options)
+def static(data, method, inference="asymptotic", **options):
+    return pm.PanelCointegration(data["y"], data[["x1"]]).fit(
+        method, inference=inference, **options
+    )
 
 
 def bootstrapped(data, rng, **options):

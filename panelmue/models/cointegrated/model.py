@@ -79,7 +79,7 @@ class PanelCointegration(PanelModel):
         robust: bool | None = None,
         kernel: Kernel | None = None,
         bandwidth: Bandwidth | None = None,
-        prewhiten: bool | None = None,
+        prewhiten: bool | Literal["hansen"] | None = None,
         lags: Count | Information | None = None,
         leads: Count | Information | None = None,
         max_lags: Count | None = None,
@@ -112,8 +112,10 @@ class PanelCointegration(PanelModel):
             outliers. Its asymptotic standard error comes from their dispersion.
         bandwidth : float or {"andrews", "newey-west"}, default "andrews"
             That window's number of lags, or the rule that chooses each entity's.
-        prewhiten : bool, optional
+        prewhiten : bool or "hansen", optional
             Take an AR(1) out of each series first. The default does so unless a bandwidth is given.
+            "hansen" puts it back by his (1992) formula, which is meant for a whole VAR and here
+            leaves a bias; it gives the figures of release 0.2.0.
         lags : int or {"aic", "bic"}, default "aic"
             For "dols" and "dsur": lagged changes of the regressors, or the criterion that chooses
             them.

@@ -43,9 +43,12 @@ def estimator_for(method: Method, given: Mapping[str, Any], sample: Sample) -> E
     check_choice(f"With method={method!r}, pooling", pooling, kind.poolings)
     if given.get("robust") and pooling != "group":
         raise ValueError("robust=True needs pooling='group': it averages the entities' own slopes.")
-    bandwidth, prewhiten = given.get("bandwidth", "andrews"), "bandwidth" not in given
+    prewhiten = given.get("prewhiten", "bandwidth" not in given)
     variance = LongRun(
-        given.get("kernel", "bartlett"), bandwidth, given.get("prewhiten", prewhiten), "exact"
+        given.get("kernel", "bartlett"),
+        given.get("bandwidth", "andrews"),
+        bool(prewhiten),
+        "hansen" if prewhiten == "hansen" else "exact",
     )
     fields = {name: given[name] for name in ("n_factors", "maxiter", "robust") if name in given}
 

@@ -102,7 +102,11 @@ def test_poolings(method, pooling):
     }[pooling]
     weights = np.linalg.inv((weights @ squares).sum(axis=0)) @ weights
     fit = model(frame).fit(
-        method, pooling=pooling, bandwidth=3, **{"lags": 1} if method == "dols" else {}
+        method,
+        pooling=pooling,
+        bandwidth=3,
+        inference="asymptotic",
+        **{"lags": 1} if method == "dols" else {},
     )
     np.testing.assert_allclose(
         fit.params, (weights @ right[..., None]).sum(axis=0)[:, 0], rtol=1e-9
@@ -129,7 +133,9 @@ def test_dynamic_sur(system, pooling):
         np.linalg.inv(x.T @ weights @ x),
         np.tile(np.eye(2), x.shape[1] // 2) * 2 / x.shape[1],
     )
-    fit = model(frame).fit("dsur", lags=1, bandwidth=2, system=system, pooling=pooling)
+    fit = model(frame).fit(
+        "dsur", lags=1, bandwidth=2, system=system, pooling=pooling, inference="asymptotic"
+    )
     np.testing.assert_allclose(
         fit.params, mean @ cov @ x.T @ weights @ np.concatenate(ys), rtol=1e-9
     )
@@ -152,7 +158,10 @@ def test_bai_and_kao():
         a, b, variance, *_ = fully_modified(y, x, "c", 3, loading * factor + u)
         variance = sum(corrections(np.diff(x, axis=0), e[1:], 3)[2] for e in (loading * factor, u))
         squares, right, middle = squares + a, right + b, middle + variance * a
-    fit, inverse = model(frame).fit("bai_kao", bandwidth=3), np.linalg.inv(squares)
+    fit, inverse = (
+        model(frame).fit("bai_kao", bandwidth=3, inference="asymptotic"),
+        np.linalg.inv(squares),
+    )
     np.testing.assert_allclose(fit.params, inverse @ right, rtol=1e-9)
     np.testing.assert_allclose(fit.cov_params(), inverse @ middle @ inverse, rtol=1e-8)
 
@@ -219,7 +228,7 @@ def test_bootstrap_intervals_and_tests_agree(method):
 
 def test_the_bootstrap_widens_intervals_under_dependence():
     ours = model(panel(20, 60, 1, True, loadings=(2, 4)))
-    plain, resampled = ours.fit(), ours.fit(inference="bootstrap", reps=199)
+    plain, resampled = ours.fit(inference="asymptotic"), ours.fit(reps=199)
     assert resampled.bse["x1"] > 2 * plain.bse["x1"]
     assert "entities are dependent" in str(plain)
     assert "entities are dependent" not in str(resampled)
@@ -228,7 +237,9 @@ def test_the_bootstrap_widens_intervals_under_dependence():
 @pytest.mark.parametrize("options", [{}, {"pooling": "pooled"}, {"method": "cup_bc"}])
 def test_the_summary_warns_of_a_spurious_regression(options):
     for rho, warned in ((1.0, True), (0.5, False)):
-        text = " ".join(str(model(panel(10, 60, 1, rho=rho)).fit(**options)).split())
+        text = " ".join(
+            str(model(panel(10, 60, 1, rho=rho)).fit(inference="asymptotic", **options)).split()
+        )
         assert ("do not look cointegrated" in text) == warned
 
 
@@ -261,7 +272,9 @@ def test_a_subclass_may_return_a_plain_estimate():
     [
         ({"lags": 2}, "'fmols' does not use lags"),
         ({"method": "cup_fm", "pooling": "group"}, "pooling must be one of 'pooled'"),
-        ({"reps": 199}, "needs inference='bootstrap'"),
+        ({"reps": 199, "inference": "asymptotic"}, "needs inference='bootstrap'"),
+        ({"robust": True, "pooling": "pooled"}, "needs pooling='group'"),
+        ({"prewhiten": "yes"}, "prewhiten must be"),
         ({"method": "dols", "lags": 1, "max_lags": 2}, "max_lags needs"),
         ({"method": "dols", "lags": 20}, "too short"),
         ({"method": "dsur", "lags": 2, "system": True}, "system=False, or a method with a factor"),
