@@ -39,16 +39,6 @@ class Restrictions:
         """Each restriction on its own."""
         return _TTest(self)
 
-    def group_t_test(self, params: Array, cov: Array) -> ContrastResults:
-        """The sum of the entities' own t-ratios over sqrt(N), from their estimates (N, K)."""
-        errors = np.sqrt(np.vecdot(self.matrix @ cov, self.matrix))
-        t = ((params @ self.matrix.T - self.values) / errors).sum(axis=0) / np.sqrt(len(params))
-        effect, sd = (
-            self.matrix @ params.mean(axis=0),
-            np.sqrt((errors**2).sum(axis=0)) / len(params),
-        )
-        return ContrastResults(effect=effect, sd=sd, statistic=t, distribution="norm")
-
     def wald_test(self) -> ContrastResults:
         """All the restrictions at once."""
         gap, count = self.matrix @ self.params - self.values, len(self.matrix)
@@ -64,6 +54,14 @@ class Restrictions:
         if count == 1:
             result.pvalue = self.t_test().pvalue
         return result
+
+
+def group_t_test(matrix: Array, values: Array, params: Array, cov: Array) -> ContrastResults:
+    """The sum of the entities' own t-ratios over sqrt(N), from their estimates (N, K)."""
+    errors = np.sqrt(np.vecdot(matrix @ cov, matrix))
+    t = ((params @ matrix.T - values) / errors).sum(axis=0) / np.sqrt(len(params))
+    effect, sd = matrix @ params.mean(axis=0), np.sqrt((errors**2).sum(axis=0)) / len(params)
+    return ContrastResults(effect=effect, sd=sd, statistic=t, distribution="norm")
 
 
 class _TTest(ContrastResults):

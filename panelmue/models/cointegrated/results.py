@@ -163,8 +163,11 @@ class PanelCointegrationResults(PanelResults):
         >>> res.t_test("log(income) = 1", group=True).effect.round(3)
         array([0.94])
         """
-        restrictions = self._restrictions(r_matrix)
-        return restrictions.group_t_test(*self._estimate.own) if group else restrictions.t_test()
+        from panelmue.models.base.contrasts import Restrictions, group_t_test
+
+        if not group:
+            return self._restrictions(r_matrix).t_test()
+        return group_t_test(*Restrictions.parse(r_matrix, self._names), *self._estimate.own)
 
     @public
     def test_cointegration(
