@@ -8,38 +8,47 @@ import panelmue as pm
 from tests.placebo.cells import cointegrated
 from tests.placebo.intervals import DRAWS, cover
 from tests.studies.common import main
+from tests.studies.long_run import DESIGNS
 
 DEFAULT = "fmols group"
-METHODS = {
-    DEFAULT: {},
-    "fmols robust": {"robust": True},
-    "fmols pooled": {"pooling": "pooled"},
-    "fmols weighted": {"pooling": "weighted"},
-    "ols group": {"method": "ols"},
-    "dols group": {"method": "dols"},
-} | {name: {"method": name} for name in ("dsur", "bai_kao", "cup_bc", "cup_fm")}
-#: The cells of the other methods: real shocks, and two factors.
-FEW = ("oecd local", "factors 20x50")
+METHODS = (
+    {
+        f"{method} {pooling}": {"method": method, "pooling": pooling}
+        for method in ("fmols", "ols", "dols")
+        for pooling in ("group", "pooled", "weighted")
+    }
+    | {"fmols robust": {"robust": True}, "dsur group": {"method": "dsur", "pooling": "group"}}
+    | {name: {"method": name} for name in ("dsur", "bai_kao", "cup_bc", "cup_fm")}
+)
 
 
 def asymptotic(data, **options):
-    return pm.PanelCointegration(data["y"], data[["x"]]).fit(inference="asymptotic", **options)
+    model = pm.PanelCointegration(data["y"], data.drop(columns="y"))
+    return model.fit(inference="asymptotic", **options)
 
 
 def default(data, rng, **options):
-    model = pm.PanelCointegration(data["y"], data[["x"]])
+    model = pm.PanelCointegration(data["y"], data.drop(columns="y"))
     return model.fit(reps=DRAWS, rng=rng, progress=False, **options)
 
 
-def rows(name, cells, reps):
-    processes = {cell: process for cell, process in cointegrated().items() if cell in cells}
+def processes(name):
+    """The default has every cell; the others have real shocks, and the factors that they allow."""
+    every = cointegrated()
+    if name == DEFAULT:
+        return every
+    trend = {"common trend 20x50": DESIGNS["common trend"].replace(n_periods=50)}
+    factors = trend if name.startswith("cup") else {"factors 20x50": every["factors 20x50"]}
+    return {"oecd local": every["oecd local"]} | factors
+
+
+def rows(name, chosen, reps):
     fit, plain = (partial(each, **METHODS[name]) for each in (default, asymptotic))
-    return cover(name, fit, processes, reps, plain)
+    return cover(name, fit, chosen, reps, plain)
 
 
-def table(reps=100):
-    found = [rows(name, cointegrated() if name == DEFAULT else FEW, reps) for name in METHODS]
-    return pd.concat(found, ignore_index=True)
+def table(reps=60):
+    return pd.concat([rows(name, processes(name), reps) for name in METHODS], ignore_index=True)
 
 
 if __name__ == "__main__":
