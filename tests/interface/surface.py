@@ -5,7 +5,11 @@ import inspect
 import panelmue as pm
 
 #: Defaults that changed, as the changelog says, with no call ceasing to work.
-CORRECTED = {("progress", "False", "None"), ("resample", "'entities'", "'signs'")}
+CORRECTED = {
+    ("progress", "False", "None"),
+    ("resample", "'entities'", "'signs'"),
+    ("inference", "'asymptotic'", "'bootstrap'"),
+}
 
 
 def public_objects():

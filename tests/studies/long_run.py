@@ -30,7 +30,7 @@ def bootstrapped(data, rng, **options):
 
 
 def ardl(data, method):
-    return pm.PanelARDL(data["y"], data[["x1"]], order=2).fit(method)
+    return pm.PanelARDL(data["y"], data[["x1"]], order=2).fit(method, inference="asymptotic")
 
 
 ESTIMATORS = (

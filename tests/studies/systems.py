@@ -92,7 +92,7 @@ def rank_variants(reps=400):
 
 def two_step(reps=400):
     def fit(data, rng, rank, **options):
-        draws = {"reps": 99, "rng": rng} if "inference" in options else {}
+        draws = {"reps": 99, "rng": rng} if "inference" in options else {"inference": "asymptotic"}
         return pm.PanelVECM(data, coint_rank=rank).fit(**options, **draws)
 
     fits = {

@@ -24,12 +24,17 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
-from panelmue.inference.options import ModelInference, beside_bootstrap
-from panelmue.models.ardl.estimators import ARDLEquations
+from panelmue.inference.coefficients import Resampled
+from panelmue.inference.deferred import Deferred
+from panelmue.inference.options import ModelInference, beside_bootstrap, bootstrap_replications
+from panelmue.models.ardl.bootstrap import Bootstrap, Estimator
+from panelmue.models.ardl.estimators import Average
+from panelmue.models.ardl.facts import describe
+from panelmue.models.ardl.likelihood import Search
 from panelmue.models.ardl.results import ARDLEstimate, PanelARDLResults
 from panelmue.models.ardl.terms import Terms
 from panelmue.models.base.model import PanelModel
-from panelmue.models.regression.averages import Averages
+from panelmue.models.regression.averages import Averages, Convention
 from panelmue.models.regression.entity_regressions import EntityRegressions, own_terms
 from panelmue.numerics.arrays import N_TERMS, Array, Trend, shift
 from panelmue.numerics.lag_choice import (
@@ -49,10 +54,10 @@ Method = Literal["pmg", "mg", "dfe", "cs_ardl", "cs_dl"]
 #: Each method's name, and its options.
 _METHODS = {
     "pmg": ("PMG", ("start", "tol", "maxiter")),
-    "mg": ("MG", ()),
+    "mg": ("MG", ("average", "robust")),
     "dfe": ("DFE", ()),
-    "cs_ardl": ("CS-ARDL", ("csa_lags",)),
-    "cs_dl": ("CS-DL", ("csa_lags", "dl_order")),
+    "cs_ardl": ("CS-ARDL", ("csa_lags", "average", "robust", "convention")),
+    "cs_dl": ("CS-DL", ("csa_lags", "dl_order", "robust", "convention")),
 }
 
 
@@ -91,7 +96,7 @@ class PanelARDL(PanelModel):
 
     A long run must exist, so that phi is negative; the lags must leave no serial correlation; and
     the regressors must not adjust to the deviation themselves. Only the methods with cross-section
-    averages allow for dependence between entities.
+    averages allow for common factors that move the regressors or have unit roots.
 
     References
     ----------
@@ -162,6 +167,9 @@ class PanelARDL(PanelModel):
         maxiter: Positive | None = None,
         csa_lags: Count | None = None,
         dl_order: Count | None = None,
+        average: Average | None = None,
+        robust: bool | None = None,
+        convention: Convention | None = None,
         inference: ModelInference | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
@@ -186,6 +194,21 @@ class PanelARDL(PanelModel):
             For "cs_ardl" and "cs_dl": lags of the averages, by default T^(1/3).
         dl_order : int, optional
             For "cs_dl": the changes of each regressor; by default T^(1/3), or a larger ``order``.
+        average : {"mean", "ratio"}, optional
+            For "mg" and "cs_ardl": the mean of the entities' long runs, or the long run of their
+            mean coefficients, which no small adjustment can decide. The default is the mean, but
+            "cs_ardl" takes the ratio, and says so, if such an entity would decide it.
+        robust : bool, default False
+            For "mg", "cs_ardl" and "cs_dl": average the long runs by Tukey's biweight.
+        convention : {"paper", "plm"}, default "paper"
+            For "cs_ardl" and "cs_dl": "plm" takes plain means by period as the averages. On an
+            unbalanced panel they make the estimate depend on the entities' units.
+        inference : {"bootstrap", "asymptotic"}, default "bootstrap"
+            Intervals from panels drawn like this one, or the papers' for independent entities. The
+            draws are made when first needed.
+        reps : int, optional
+            The number of draws, at least 99; by default 999, or fewer in a large panel.
+
         Returns
         -------
         PanelARDLResults
@@ -195,9 +218,14 @@ class PanelARDL(PanelModel):
         -----
         The pooled mean group maximizes a Gaussian likelihood with a variance for each entity. It
         can have several peaks; the highest found is reported, and the summary says how many starts
-        reached it. The mean groups take their covariance from the dispersion of the entities' long
-        runs. Dynamic fixed effects cluster by entity, and a criterion chooses one set of lags for
-        all.
+        reached it. Under ``inference="asymptotic"`` the mean groups take their covariance from the
+        dispersion of the entities' long runs, and dynamic fixed effects cluster by entity. For
+        those, a criterion chooses one set of lags for all.
+
+        The bootstrap draws the regressors and the deviations from the long run together, with one
+        random sign for each period. That keeps dependence between entities, changes in volatility
+        and feedback to the regressors. Except under "pmg", the long runs differ in the draws as
+        much as they do in the data. The intervals allow for bias, so they may be off-centre.
 
         Examples
         --------
@@ -233,46 +261,55 @@ class PanelARDL(PanelModel):
             sample's regressors.
         """
         options = check_options(PanelARDL.fit, options)
+        options.setdefault("inference", "asymptotic" if sample.resampled else "bootstrap")
+        replications = bootstrap_replications(options["inference"], options, sample.stack.size)
         check_used(method, beside_bootstrap(options), _METHODS[method][1])
+        average, robust = options.get("average"), bool(options.get("robust"))
+        if average and robust:
+            raise ValueError("robust=True is an average of its own; leave out average.")
+        average = average or ("mean" if method == "mg" else None)
+        csa_lags, plain = None, options.get("convention") == "plm"
         facts: dict[str, object] = {"Lag choice": self._criterion} if self._criterion else {}
         if method.startswith("cs_"):
             csa_lags = options.get("csa_lags", self._cube_root)
             own = EntityRegressions.build(
-                sample, self._averages(csa_lags), "cross-section averages"
+                sample, self._averages(csa_lags, plain), "cross-section averages"
             )
             facts["Lags of averages"] = csa_lags
         else:
             own = EntityRegressions.build(sample, own_terms, "entity's own terms")
-        equations = ARDLEquations(
-            own.z, own.terms.counts, len(self.exog_names), self._terms.dynamic
-        )
-        if method == "pmg":
-            start = self._start(options.get("start"))
-            fit = equations.pooled_mean_group(
-                start, options.get("tol", 1e-10), options.get("maxiter", 500)
+        estimator = Estimator(method, own.sample, self._terms, csa_lags, plain, average, robust)
+        z = own.z.swapaxes(0, 1)[None].copy()
+        z[:, :, -1] -= self._terms.dynamic * z[:, :, -2]
+        limits = {name: options[name] for name in ("tol", "maxiter") if name in options}
+        equations, fit = estimator(z, Search(self._start(options.get("start")), **limits))
+        theta, bootstrap, source = fit.theta[0], None, None
+        if replications:
+            short = equations.own if method == "dfe" else fit.slopes
+            bootstrap = Bootstrap(estimator, theta, equations.deviations[0], short[0], replications)
+            source = Resampled(
+                theta, equations.period_covariance(fit)[0], Deferred(bootstrap.long_run)
             )
-        else:
-            fit = (
-                equations.fixed_effects(own.sample.df_resid)
-                if method == "dfe"
-                else equations.mean_group()
-            )
-        slopes = fit.slopes.copy()
+        slopes = fit.slopes[0].copy()
         slopes[:, -1] += self._terms.dynamic
+        settings, notes = describe(estimator, fit, equations.own_long_run[0])
         return ARDLEstimate(
-            params=fit.theta,
-            cov=fit.cov,
-            df=None if method == "pmg" else len(slopes) - 1,
+            params=theta,
+            cov=source.cov if source else fit.cov[0],
+            intervals=source,
+            df=None if source or method == "pmg" else len(slopes) - 1,
             entity_params=slopes,
             resid=entity_resid(own.z, slopes),
             method=_METHODS[method][0],
-            converged=fit.converged,
+            converged=fit.maximum is None or bool(fit.maximum.converged[0]),
             sample=own.sample,
-            settings=facts | dict(fit.settings),
-            notes=fit.notes,
+            settings=facts | settings,
+            notes=notes,
             terms=own.terms,
             fit=fit,
-            own=equations.own_long_run(),
+            own=equations.own_long_run[0],
+            estimator=estimator,
+            bootstrap=bootstrap,
         )
 
     @property
@@ -304,12 +341,14 @@ class PanelARDL(PanelModel):
         model.lags = int(model._terms.orders[:, 0].max())
         return model
 
-    def _averages(self, lags: int) -> Averages:
+    def _averages(self, lags: int, plain: bool) -> Averages:
         """A distributed lag takes no lags of the average of y."""
         if self._terms.dynamic:
-            return Averages(self._panel.values, lags, None, None, False, None)
+            return Averages(self._panel.values, lags, None, None, False, None, plain)
         lagged = [shift(self._panel.x, k) for k in range(1, lags + 1)]
-        return Averages(np.concatenate([self._panel.values, *lagged]), 0, None, None, False, None)
+        return Averages(
+            np.concatenate([self._panel.values, *lagged]), 0, None, None, False, None, plain
+        )
 
     def _start(self, start: Any) -> Array | None:
         if start is None:

@@ -1,13 +1,16 @@
 """Results of an ARDL model."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from panelmue._options import Share, public
+from panelmue._options import Share, public, public_with
 from panelmue.inference.intervals import Interval
+from panelmue.inference.options import Drawing, ModelInference, Resampling, bootstrap_replications
+from panelmue.models.ardl.bootstrap import Bootstrap, Estimator
 from panelmue.models.ardl.estimators import ARDLFit
 from panelmue.models.ardl.hausman import hausman_test
 from panelmue.models.base import persistence
@@ -28,6 +31,8 @@ class ARDLEstimate(Estimate):
     terms: Effects
     fit: ARDLFit
     own: Array
+    estimator: Estimator
+    bootstrap: Bootstrap | None
 
 
 class PanelARDLResults(PanelResults):
@@ -61,25 +66,25 @@ class PanelARDLResults(PanelResults):
     @property
     def llf(self) -> float:
         """The Gaussian log-likelihood, with a variance for each entity except in DFE."""
-        return self._estimate.fit.llf
+        return float(self._estimate.fit.llf[0])
 
     @property
     def adjustment(self) -> float:
         """The entities' mean coefficient on the lagged deviation; negative if errors correct."""
         if not self._dynamic:
             raise AttributeError("CS-DL has no lags of y, and so no adjustment.")
-        return float(self._estimate.fit.slopes[:, -1].mean())
+        return float(self._equation[:, -1].mean())
 
     @property
     def short_run(self) -> pd.DataFrame:
         """The mean ``estimate`` and ``std_err`` of the adjustment and of each change's effect."""
-        errors = np.sqrt(diagonal(self._estimate.fit.slopes_cov))[list(self._short.values())]
+        errors = np.sqrt(diagonal(self._slopes_cov))[list(self._short.values())]
         return pd.DataFrame({"estimate": self.entity_short_run.mean(), "std_err": errors})
 
     @property
     def entity_short_run(self) -> pd.DataFrame:
         """The coefficients of `short_run` by entity; zero for a lag that an entity lacks."""
-        values = self._estimate.fit.slopes[:, list(self._short.values())]
+        values = self._equation[:, list(self._short.values())]
         return pd.DataFrame(values, self.sample.entities, list(self._short))
 
     @property
@@ -111,7 +116,7 @@ class PanelARDLResults(PanelResults):
         Notes
         -----
         It is computed at the entities' mean coefficients, whose bias is of order 1 / T and towards
-        faster adjustment.
+        faster adjustment. After a bootstrap the interval allows for dependence between entities.
 
         Examples
         --------
@@ -124,14 +129,21 @@ class PanelARDLResults(PanelResults):
         """
         if not self._dynamic:
             raise ValueError("CS-DL has no lags of y, and so no half-life.")
-        fit, at = self._estimate.fit, np.arange(-1, self.model.lags - 1)
-        theta, cov = fit.slopes.mean(axis=0)[at] + (at < 0), fit.slopes_cov[np.ix_(at, at)]
+        at = np.arange(-1, self.model.lags - 1)
+        theta, cov = self._equation.mean(axis=0)[at] + (at < 0), self._slopes_cov[np.ix_(at, at)]
         rho = Interval.normal(theta[0], np.sqrt(cov[0, 0]), self._df).bounds(alpha)
         life = persistence.half_life_bounds(theta, cov, rho, alpha)
         return pd.DataFrame([life], [self.model.endog_names], COLUMNS)
 
-    @public
-    def hausman(self, other: "PanelARDLResults", *, robust: bool = True) -> PanelTestResult:
+    @public_with(Drawing)
+    def hausman(
+        self,
+        other: "PanelARDLResults",
+        *,
+        robust: bool = True,
+        inference: ModelInference | None = None,
+        **draws: Unpack[Resampling],
+    ) -> PanelTestResult:
         """Hausman's test that this fit and another, which pools more or less, share their limit.
 
         Parameters
@@ -140,9 +152,14 @@ class PanelARDLResults(PanelResults):
             A fit of the same variables and entities. One of the two must be "pmg" or "dfe" and pool
             more than the other; their order does not matter.
         robust : bool, default True
-            Take the variance of their difference from the entities' parts in it, with Hotelling's
-            law. Otherwise it is the difference of their variances, as in other programs; that form
-            rejects too often, and need not be positive.
+            Take the variance of their difference from the entities' parts in it. Otherwise it is the
+            difference of their asymptotic variances, as in other programs; that form rejects too
+            often, need not be positive, and has no bootstrap.
+        inference : {"bootstrap", "asymptotic"}, optional
+            The null law: from fitting both models to panels with one long run, or Hotelling's for
+            independent entities. The default is the bootstrap, unless both fits are asymptotic.
+        reps : int, optional
+            The number of draws, at least 99; by default as many as the fits have.
 
         Returns
         -------
@@ -172,11 +189,30 @@ class PanelARDLResults(PanelResults):
         )
         if loose.method == tight.method or tight.method not in ("PMG", "DFE"):
             raise ValueError("One fit must pool more than the other: PMG or DFE against MG, say.")
-        influence = loose._estimate.fit.influence - tight._estimate.fit.influence
-        return hausman_test(loose, tight, influence if robust else None)
+        drawn = loose._estimate.bootstrap or tight._estimate.bootstrap
+        shared = loose._estimate.estimator.shares_data(tight._estimate.estimator)
+        inference = inference or (
+            "bootstrap" if (drawn or draws) and robust and shared else "asymptotic"
+        )
+        if inference == "bootstrap" and not (robust and shared):
+            raise ValueError("The bootstrap needs robust=True, and two fits of the same data.")
+        replications = bootstrap_replications(inference, draws, self.sample.stack.size)
+        if replications and drawn and not draws:
+            replications = drawn.replications
+        return hausman_test(loose, tight, robust, replications)
 
-    def test_homogeneity(self) -> PanelTestResult:  # type: ignore[override]
+    @public_with(Drawing)
+    def test_homogeneity(  # type: ignore[override]
+        self, *, inference: ModelInference | None = None, **draws: Unpack[Resampling]
+    ) -> PanelTestResult:
         """Test that the entities share their long run: `hausman` between MG and PMG.
+
+        Parameters
+        ----------
+        inference : {"bootstrap", "asymptotic"}, optional
+            The null law, as in `hausman`. The default follows this fit.
+        reps : int, optional
+            The number of draws, at least 99; by default as many as this fit has.
 
         Returns
         -------
@@ -190,7 +226,17 @@ class PanelARDLResults(PanelResults):
         """
         if self.method.startswith("CS-"):
             raise ValueError(f"{self.method} has no pooled counterpart to be tested against.")
-        return self.model.fit("mg").hausman(self.model.fit("pmg"))
+        given: dict[str, Any] = {"inference": "asymptotic"}
+        if drawn := self._estimate.bootstrap:
+            own = drawn.replications
+            given = {
+                "reps": own.reps,
+                "rng": own.entropy,
+                "n_jobs": own.n_jobs,
+                "progress": own.progress,
+            }
+        mg, pmg = (self.model.fit(method, **given) for method in ("mg", "pmg"))
+        return mg.hausman(pmg, inference=inference, **draws)
 
     @public
     def test_cointegration(
@@ -227,6 +273,16 @@ class PanelARDLResults(PanelResults):
         return cointegration_test(variables_of(selection, rows), method, options)
 
     @property
+    def _equation(self) -> Array:
+        """Each entity's coefficients (N, m) in the equation for the change in y."""
+        return self._estimate.fit.slopes[0]
+
+    @cached_property
+    def _slopes_cov(self) -> Array:
+        between, bootstrap = self._estimate.fit.slopes_cov[0], self._estimate.bootstrap
+        return bootstrap.slopes_cov(between) if bootstrap else between
+
+    @property
     def _dynamic(self) -> bool:
         return self.model._terms.dynamic
 
@@ -250,7 +306,9 @@ class PanelARDLResults(PanelResults):
     def _settings(self) -> dict[str, object]:
         orders = self.entity_lags.to_numpy()
         lags = {"Lags of y": span_of(orders[:, 0]), "Lags of x": span_of(orders[:, 1:])}
-        return super()._settings() | lags | {"Log-likelihood": f"{self.llf:.3f}"}
+        clustered = {"Standard errors": "cluster"} if self.method == "DFE" else {}
+        plain = {} if self._source else clustered | {"Inference": "asymptotic"}
+        return super()._settings() | lags | {"Log-likelihood": f"{self.llf:.3f}"} | plain
 
     def _blocks(self, alpha: float) -> list[Block]:
         (long_run,) = super()._blocks(alpha)
@@ -272,7 +330,7 @@ class PanelARDLResults(PanelResults):
 
     def _notes(self, alpha: float) -> list[str]:
         notes = []
-        if self._dynamic and (count := int((self._estimate.fit.slopes[:, -1] >= 0).sum())):
+        if self._dynamic and (count := int((self._equation[:, -1] >= 0).sum())):
             notes.append(
                 f"Warning: in {count} of the {self.n_entities} entities y does not adjust towards "
                 "the long run; see entity_short_run."
@@ -280,8 +338,11 @@ class PanelARDLResults(PanelResults):
         dependence = self._dependence
         if not self._centred_by_period and dependence and dependence.pvalue <= alpha:
             notes.append(
-                "Warning: the entities are dependent, so these standard errors are too small. "
-                "Consider method='cs_ardl' or 'cs_dl'."
+                "The entities are dependent. The intervals allow for that, but not for common "
+                "factors that have unit roots; method='cs_ardl' and 'cs_dl' do."
+                if self._source
+                else "Warning: the entities are dependent, so these standard errors are too small. "
+                "Leave out inference='asymptotic', or consider method='cs_ardl' or 'cs_dl'."
             )
         return [*notes, *super()._notes(alpha)]
 

@@ -54,3 +54,20 @@ class Terms:
             if len(self.orders) > 1
             else stack
         )
+
+    def regression(self, levels: Array, window: slice, kept: Mask) -> Array:
+        """From y and x (B, K + 1, N, T), the regressors and the outcome (B, N, m + 1, T').
+
+        The outcome is the change in y, if the model has lags of y.
+        """
+
+        def at(variable: int, lag: int) -> Array:
+            values = levels[:, variable, :, max(window.start - lag, 0) : window.stop - lag]
+            absent = window.stop - window.start - values.shape[-1]
+            return np.pad(values, [(0, 0), (0, 0), (absent, 0)]) if absent else values
+
+        series = [at(v, lag) - at(v, lag + 1) for v, lag in self.changes]
+        series += [at(v, 0) for v in range(1, levels.shape[1])]
+        series += [at(0, 1), at(0, 0) - at(0, 1)] if self.dynamic else [at(0, 0)]
+        z = np.stack(series, axis=2)
+        return z * self.used(self.orders[kept])[..., None] if len(self.orders) > 1 else z

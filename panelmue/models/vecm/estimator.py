@@ -1,12 +1,10 @@
-"""The two-step estimator for a batch of packed panels (B, V, N, T), and its bootstrap."""
+"""The two-step estimator for a batch of packed panels (B, V, N, T)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.coefficients import Resampled
-from panelmue.inference.sampler import Sampler
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.covariance import CovarianceModel
 from panelmue.numerics.effects import Effects
@@ -56,11 +54,6 @@ class TwoStep:
         return VECMFit(
             params.reshape(len(z), -1), cov, step.beta(params), fit, regression, variables
         )
-
-    def draws(self, panels: Sampler, truth: Array, rng: np.random.Generator, reps: int) -> Array:
-        """The free entries' errors with their covariance, in panels from the fitted model."""
-        fit = self(panels.spans.pack(panels(rng, reps)), panels.spans)
-        return Resampled.record(fit.params - truth, fit.cov)
 
 
 def _weights(errors: CovarianceModel, resid: Array, dof: int) -> Array:

@@ -2,7 +2,6 @@
 
 import copy
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -21,9 +20,9 @@ from panelmue.data.system import require_system, screen_system
 from panelmue.inference.coefficients import Resampled
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.options import ModelInference, bootstrap_replications
-from panelmue.inference.vecm import vecm_sampler
 from panelmue.models.base.error_covariance import check_factor_options, describe_covariance
 from panelmue.models.base.input import BaseModel
+from panelmue.models.vecm.bootstrap import VectorDraws
 from panelmue.models.vecm.estimator import TwoStep
 from panelmue.models.vecm.results import PanelVECMResults, VECMEstimate
 from panelmue.numerics.arrays import Array
@@ -37,7 +36,7 @@ from panelmue.numerics.johansen import (
     vecm_regression,
 )
 from panelmue.numerics.lag_choice import Information, default_max_lags, one_criterion, order_range
-from panelmue.numerics.replications import WORKSPACE, RandomSource
+from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.workers import Workers
 
@@ -141,7 +140,7 @@ class PanelVECM(BaseModel):
         cov_type: Literal["nonrobust", "robust"] | None = None,
         error_cov: ErrorCov | None = None,
         n_factors: Positive | None = None,
-        inference: ModelInference = "asymptotic",
+        inference: ModelInference = "bootstrap",
         reps: int | None = None,
         rng: RandomSource = None,
         n_jobs: Workers | None = None,
@@ -156,12 +155,18 @@ class PanelVECM(BaseModel):
         iterate : bool, default False
             Take both steps again, with loadings on the common vectors in place of each entity's
             own. That lowers the bias.
-        cov_type : {"nonrobust", "robust"}, default "nonrobust"
+        cov_type : {"nonrobust", "robust"}, optional
             For "two_step": standard errors for independent entities, or for any dependence within a
-            period.
+            period. The bootstrap scales its errors by them, and takes "robust" by default;
+            asymptotic inference takes "nonrobust".
         error_cov : {"sample", "factor", "diagonal"}, default "sample"
             For "two_step_sur", the covariance of the second step's errors: unrestricted, which
             needs more periods than entities times rank; a factor structure; or variances alone.
+        inference : {"bootstrap", "asymptotic"}, default "bootstrap"
+            Intervals from t-ratios in panels drawn like this one, or from the normal law. The draws
+            are made when first needed.
+        reps : int, optional
+            The number of draws, at least 99; by default 999, or fewer in a large panel.
 
         Returns
         -------
@@ -173,7 +178,8 @@ class PanelVECM(BaseModel):
         The first step takes each entity's loadings and error covariance from its own Johansen
         estimate. They turn its system into a regression in which only the free entries of the
         vectors are unknown, and the second step pools those regressions. The asymptotic intervals
-        are too narrow in a short panel, which the bootstrap of t-ratios corrects.
+        are too narrow in a short or dependent panel. The bootstrap gives each period's shocks one
+        random sign, which keeps dependence and changes in volatility, and allows for bias.
 
         Examples
         --------
@@ -192,8 +198,9 @@ class PanelVECM(BaseModel):
             method, own, ["cov_type"] if method == "two_step" else ["error_cov", "n_factors"]
         )
         check_factor_options(given, "sample")
-        replications = bootstrap_replications(inference, given)
         (selection, z, spans), case = self._sample(method), self.deterministic
+        replications = bootstrap_replications(inference, given, z.size)
+        cov_type = cov_type or ("robust" if replications else "nonrobust")
         lags = vecm_regression(z, spans, case).choose(one_criterion(self.k_ar_diff))
         spans, sur = replace(spans, lags=lags), method == "two_step_sur"
         errors = CovarianceModel(error_cov or "sample", n_factors or 1) if sur else None
@@ -203,13 +210,9 @@ class PanelVECM(BaseModel):
         model = ErrorCorrection.given(fit.beta[0], regression, fit.partialled.nobs[0], case)
         resid, resampled = model.resid(fit.variables[0]), None
         if replications:
-            panels = vecm_sampler(model, resid, z, spans, int(lags.max()))
-            task = partial(estimator.draws, panels, fit.params[0])
-            draws = Deferred(partial(replications.run, task, WORKSPACE * z.size))
+            draws = Deferred(VectorDraws(estimator, z, spans, fit.params[0], replications))
             resampled = Resampled(fit.params[0], fit.cov[0], draws)
-        facts = (
-            describe_covariance(errors) if errors else {"Standard errors": cov_type or "nonrobust"}
-        )
+        facts = describe_covariance(errors) if errors else {"Standard errors": cov_type}
         estimate = VECMEstimate(
             params=fit.params[0],
             cov=fit.cov[0],

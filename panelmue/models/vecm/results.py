@@ -363,7 +363,7 @@ class PanelVECMResults(SystemResults):
         notes = [f"The vectors are normalized on {fixed}. Loadings are means over the entities."]
         if self._source is None:
             notes.append(
-                "Unless the series are long, these intervals are too narrow; use "
-                "inference='bootstrap'."
+                "Unless the series are long, these intervals are too narrow; leave out "
+                "inference='asymptotic'."
             )
         return notes

@@ -10,6 +10,8 @@ import panelmue as pm
 from tests.cointegration.loops import entities, lags_of, ols, panel, terms
 from tests.reference import assert_printed, shared_data
 
+PAPER = {"inference": "asymptotic"}
+
 
 def model(frame, **options):
     return pm.PanelARDL(frame["y"], frame.drop(columns="y"), **options)
@@ -18,7 +20,7 @@ def model(frame, **options):
 def test_consumption_in_the_oecd():
     data = shared_data("pss_consumption").query("year > 1960")
     ardl = pm.PanelARDL.from_formula("c ~ y + pi", data, "id", "year")
-    pmg, mg, dfe = map(ardl.fit, ("pmg", "mg", "dfe"))
+    pmg, mg, dfe = (ardl.fit(each, **PAPER) for each in ("pmg", "mg", "dfe"))
     assert (pmg.nobs, pmg.converged) == (767, True)
     # Stata stops iterating one unit short in the seventh digit.
     printed = ".9044336 -.4658438 .0086815 .0567332 -.1998761 2327.075"
@@ -32,7 +34,7 @@ def test_consumption_in_the_oecd():
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 def test_the_mean_group_is_statsmodels_ardl(trend):
     frame = panel(uneven=True)
-    fit = model(frame, lags=2, order={"x1": 2, "x2": 0}, trend=trend).fit("mg")
+    fit = model(frame, lags=2, order={"x1": 2, "x2": 0}, trend=trend).fit("mg", **PAPER)
     theirs = [ARDL(y, 2, x, {0: 2, 1: 0}, trend=trend).fit() for y, x in entities(frame)]
     params = np.array([each.params[-6:] for each in theirs])
     adjustment = params[:, :2].sum(axis=1) - 1
@@ -69,7 +71,7 @@ def test_pmg_maximizes_the_likelihood():
 def test_pmg_finds_the_higher_of_two_peaks():
     frame = panel(9, 80, 1, rho=0.2, variances=1.0)
     frame["y"] += 4 * frame["x1"] * (frame.index.get_level_values("id") < 3)
-    fit = model(frame).fit(start=[5.0])
+    fit = model(frame).fit(start=[5.0], **PAPER)
     assert fit.params["x1"] == pytest.approx(1, abs=0.05)
     assert "more than one peak" in " ".join(str(fit).split())
     with pytest.warns(pm.ConvergenceWarning):
@@ -117,12 +119,12 @@ def test_each_entity_is_fitted_at_its_chosen_lags_on_all_its_rows():
 
 def test_hausman():
     same, different = (model(panel(30, 80, beta=beta)) for beta in (1.0, (0, 2)))
-    pmg, mg = same.fit(), same.fit("mg")
+    pmg, mg = same.fit(**PAPER), same.fit("mg", **PAPER)
     gap = mg.params - pmg.params
     classic = gap @ np.linalg.solve(mg.cov_params() - pmg.cov_params(), gap)
     assert pmg.hausman(mg, robust=False).statistic == pytest.approx(classic)
     assert mg.hausman(pmg).pvalue == pmg.test_homogeneity().pvalue > 0.05
-    assert mg.hausman(same.fit("dfe")).details["df"] == 2
+    assert mg.hausman(same.fit("dfe", **PAPER)).details["df"] == 2
     with pytest.raises(ValueError, match="pool more"):
         mg.hausman(different.fit("mg"))
 
@@ -130,12 +132,12 @@ def test_hausman():
 def test_hausman_rejects_when_the_weights_go_with_the_slopes():
     quiet, noisy = panel(15, 80, 1, variances=1.0), panel(15, 80, 1, beta=3.0, rho=0.9, seed=1)
     frame = pd.concat([quiet, noisy.rename(lambda i: i + 15, level="id")])
-    assert model(frame).fit().test_homogeneity().pvalue < 0.01
+    assert model(frame).fit(reps=199).test_homogeneity().pvalue < 0.01
 
 
 def test_half_life_and_attached_test():
     frame = panel(20, 200, 1, rho=0.8, regressor_ar=0.0)
-    fit = model(frame).fit()
+    fit = model(frame).fit(reps=99)
     assert fit.half_life()["estimate"].item() == pytest.approx(
         np.log(0.5) / np.log1p(fit.adjustment)
     )

@@ -22,7 +22,8 @@ def test_the_monetary_model():
 @pytest.mark.parametrize("code", ["n", "ci", "co", "coli", "colo"])
 def test_one_entity_is_johansens_model(code, rank):
     frame = System(1, 80, rank, 0.3).frame() + 5
-    fit = pm.PanelVECM(frame, coint_rank=rank, k_ar_diff=2, deterministic=code).fit()
+    model = pm.PanelVECM(frame, coint_rank=rank, k_ar_diff=2, deterministic=code)
+    fit = model.fit(inference="asymptotic")
     theirs = VECM(frame.values, k_ar_diff=2, coint_rank=rank, deterministic=code).fit()
     for name in ("beta", "alpha", "gamma", "sigma_u", "resid"):
         np.testing.assert_allclose(getattr(fit, name), getattr(theirs, name), atol=1e-7)
@@ -76,7 +77,7 @@ def test_the_second_step(method):
         weights = np.kron(np.linalg.inv(sigma), np.eye(58))
         cov = np.linalg.inv(x.T @ weights @ x)
         params = cov @ x.T @ weights @ y
-    fit = pm.PanelVECM(frame, coint_rank=2).fit(method)
+    fit = pm.PanelVECM(frame, coint_rank=2).fit(method, inference="asymptotic")
     np.testing.assert_allclose(fit.params, params, rtol=1e-8)
     np.testing.assert_allclose(fit.cov_params(), cov, rtol=1e-7)
     gap = params + 1
@@ -86,9 +87,9 @@ def test_the_second_step(method):
 
 def test_known_vectors_are_recovered():
     fits = {
-        "plain": pm.PanelVECM,
+        "plain": lambda data: pm.PanelVECM(data).fit(inference="asymptotic"),
         "robust": lambda data: pm.PanelVECM(data, k_ar_diff="bic").fit(
-            iterate=True, cov_type="robust"
+            iterate=True, cov_type="robust", inference="asymptotic"
         ),
     }
     table = monte_carlo(System(10, 100, 1), fits, reps=40, truth={"z2": 0, "z3": -1}).estimates
@@ -126,7 +127,7 @@ def test_bad_options(options, fit, message):
 @pytest.mark.parametrize("method", ["two_step", "two_step_sur"])
 def test_the_bootstrap_widens_the_intervals_of_a_short_panel(method):
     model = pm.PanelVECM(System(8, 40, 1).frame())
-    plain, resampled = model.fit(method), model.fit(method, inference="bootstrap", reps=199)
+    plain, resampled = model.fit(method, inference="asymptotic"), model.fit(method, reps=199)
     np.testing.assert_array_equal(resampled.params, plain.params)
     assert (np.diff(resampled.conf_int()) > np.diff(plain.conf_int())).all()
     bound = resampled.conf_int(0.1).loc["z3", 0]
@@ -134,4 +135,4 @@ def test_the_bootstrap_widens_the_intervals_of_a_short_panel(method):
     assert "too narrow" in " ".join(str(plain).split())
     assert "too narrow" not in " ".join(str(resampled).split())
     with pytest.raises(ValueError, match="reps needs inference='bootstrap'"):
-        model.fit(method, reps=199)
+        model.fit(method, inference="asymptotic", reps=199)
