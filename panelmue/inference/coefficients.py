@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from panelmue.exceptions import PanelDataError, PanelWarning, warn
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.intervals import Interval
 from panelmue.numerics.arrays import Array, diagonal
@@ -102,3 +103,39 @@ class Resampled:
         return {"Inference": f"bootstrap ({len(self.draws)})"} | (
             {"Undefined draws": lost} if lost else {}
         )
+
+
+@dataclass(frozen=True, eq=False)
+class ResampledIfDefined(Resampled):
+    """The default: where the draws are refused it warns, and gives the asymptotic intervals.
+
+    A bootstrap that was asked for is a plain `Resampled`, and raises the error. Where the
+    asymptotic covariance is not the one that studentizes the draws, it is `plain_cov`.
+    """
+
+    plain_cov: Array | None = None
+
+    @cached_property
+    def refusal(self) -> str | None:
+        """Why there are no draws, if there are none."""
+        try:
+            self.draws()
+        except PanelDataError as error:
+            text = f"{error} The intervals are the asymptotic ones, which cover too little."
+            warn(text, PanelWarning)
+            return text
+        return None
+
+    def interval(self, at: tuple[int, ...], weights: Array) -> Interval:
+        if not self.refusal:
+            return super().interval(at, weights)
+        variance = weights @ self.cov()[np.ix_(at, at)] @ weights
+        return Interval.normal(self.params[[*at]] @ weights, np.sqrt(variance))
+
+    def cov(self) -> Array:
+        if not self.refusal:
+            return super().cov()
+        return np.asarray(self.own_cov) if self.plain_cov is None else self.plain_cov
+
+    def settings(self) -> dict[str, object]:
+        return {"Inference": "asymptotic"} if self.refusal else super().settings()

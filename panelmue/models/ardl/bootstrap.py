@@ -130,7 +130,7 @@ class Bootstrap:
         if self.estimator.method != "pmg":
             spread = self.deviations * self._real[0]
         task = partial(_draw, self.estimator, self._panels, self.theta, spread)
-        return self.replications.run(task, self.estimator.sample.stack.size)
+        return self.replications.run(task, self.estimator.sample.raw_variables.size)
 
     def long_run(self) -> Array:
         """The draws for `Resampled`."""
@@ -161,7 +161,7 @@ class Bootstrap:
     @cached_property
     def _real(self) -> tuple[Array, Array]:
         """The shares of the entities' deviations, long-run and short-run, that are not noise."""
-        cells, size = self.estimator.sample.stack.size, len(self.theta)
+        cells, size = self.estimator.sample.raw_variables.size, len(self.theta)
 
         def by_entity(panels: Array) -> Array:
             equations, fit = self.estimator.refit(panels)

@@ -196,7 +196,7 @@ class PanelARDLResults(PanelResults):
         )
         if inference == "bootstrap" and not (robust and shared):
             raise ValueError("The bootstrap needs robust=True, and two fits of the same data.")
-        replications = bootstrap_replications(inference, draws, self.sample.stack.size)
+        replications = bootstrap_replications(inference, draws, self.sample.raw_variables.size)
         if replications and drawn and not draws:
             replications = drawn.replications
         return hausman_test(loose, tight, robust, replications)

@@ -1,13 +1,8 @@
 """The intervals of a cointegrating regression: how many draws, and what if too many fail."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from panelmue.exceptions import PanelDataError, PanelWarning, warn
-from panelmue.inference.coefficients import Resampled
-from panelmue.inference.intervals import Interval
+from panelmue.exceptions import PanelDataError
 from panelmue.models.cointegrated.bootstrap import Bootstrap
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.estimator import Estimator, Fit
@@ -44,34 +39,3 @@ def draw(
             "them to be trusted."
         ) from error
     return draws
-
-
-@dataclass(frozen=True, eq=False)
-class ResampledIfDefined(Resampled):
-    """The default: where the draws are refused it warns, and gives the asymptotic intervals.
-
-    A bootstrap that was asked for is a plain `Resampled`, and raises the error.
-    """
-
-    @cached_property
-    def refusal(self) -> str | None:
-        """Why there are no draws, if there are none."""
-        try:
-            self.draws()
-        except PanelDataError as error:
-            text = f"{error} The intervals are the asymptotic ones, which cover too little."
-            warn(text, PanelWarning)
-            return text
-        return None
-
-    def interval(self, at: tuple[int, ...], weights: Array) -> Interval:
-        if not self.refusal:
-            return super().interval(at, weights)
-        variance = weights @ self.cov()[np.ix_(at, at)] @ weights
-        return Interval.normal(self.params[[*at]] @ weights, np.sqrt(variance))
-
-    def cov(self) -> Array:
-        return np.asarray(self.own_cov) if self.refusal else super().cov()
-
-    def settings(self) -> dict[str, object]:
-        return {"Inference": "asymptotic"} if self.refusal else super().settings()

@@ -8,12 +8,12 @@ import numpy as np
 from panelmue._docs import documented
 from panelmue._options import Count, Positive, check_options, given_options, public
 from panelmue.data.sample import Sample
-from panelmue.inference.coefficients import Resampled
+from panelmue.inference.coefficients import Resampled, ResampledIfDefined
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.options import ModelInference, bootstrap_replications
 from panelmue.models.base.model import PanelModel
 from panelmue.models.cointegrated.fitting import fit_sample
-from panelmue.models.cointegrated.intervals import ResampledIfDefined, charged_cells, draw
+from panelmue.models.cointegrated.intervals import charged_cells, draw
 from panelmue.models.cointegrated.results import LongRunEstimate, PanelCointegrationResults
 from panelmue.models.cointegrated.settings import Method, estimator_for
 from panelmue.numerics.cointegrating import Pooling

@@ -11,6 +11,7 @@ import pandas as pd
 
 from panelmue._options import Share, public
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError
+from panelmue.inference.coefficients import ResampledIfDefined
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.base.attached import cointegration_test, variables_of, verdict_note
@@ -19,7 +20,6 @@ from panelmue.models.base.results import PanelResults
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.dsur import DSUR
 from panelmue.models.cointegrated.estimator import Estimator, Fit
-from panelmue.models.cointegrated.intervals import ResampledIfDefined
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 from panelmue.report.text import Block, bound_headers, number, span_of
