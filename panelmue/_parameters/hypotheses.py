@@ -6,11 +6,11 @@ y : Series, DataFrame, ndarray or str
     row for each period, or an expression such as ``"log(gdp)"`` in the columns of `data`.
 data : DataFrame, optional
     Long data, with a row for each entity and period, if `y` is an expression.
-lags : int, sequence, dict or {"aic", "bic", "t-stat"}, default "aic"
+lags : int, sequence, dict or {"aic", "bic", "maic", "t-stat"}, default "aic"
     Lagged changes: one order, one for each entity, or the rule that chooses each entity's.
     "aic" and "bic" minimize that criterion, and "t-stat" takes the longest order whose last lag
-    is significant at 10%. A sequence follows a wide frame's columns, and otherwise the sorted
-    labels.
+    is significant at 10%. "maic" is the modified AIC of series rescaled to constant volatility. A
+    sequence follows a wide frame's columns, and otherwise the sorted labels.
 max_lags : int, optional
     The most lags that a rule may choose; by default 4 (T / 100)^(1/4), rounded down. A short
     entity gets fewer. It is an error to give it with fixed `lags`.
@@ -29,20 +29,18 @@ block_length : int, optional
 _INFERENCE = """
     The null distribution behind ``pvalue`` and ``critical_values``:
 
+    - "bootstrap", the default, draws from a model fitted under the null. It keeps the dependence
+      between entities, heavy tails, the path of volatility and the missing cells.
     - "simulated" draws independent Gaussian entities with this panel's shape and lag rule.
-    - "bootstrap" draws from a model fitted under the null, and keeps the dependence between
-      entities.
     - "asymptotic" is the paper's limit, whose p-value is always in ``pvalue_asymptotic``.
 """
 
 _ANY_INFERENCE = f"""
-inference : {{"simulated", "bootstrap", "asymptotic", "subsample"}}, optional{_INFERENCE}\
+inference : {{"bootstrap", "simulated", "asymptotic", "subsample"}}, optional{_INFERENCE}\
     - "subsample" recomputes the statistic on overlapping blocks of a balanced panel's periods.
 """
 
 _UNIT_ROOT = """
-    The default is "simulated", but "bootstrap" for `kuo_lee`, for `harris_leybourne_mccabe`, and
-    for `hadri` with trends and neither `bandwidth` nor `prewhiten`.
 breaks : period, list of periods, or dict of either by entity, optional
     Known breaks, each as the first period of a new regime in which every deterministic term
     shifts. By default there are none.
@@ -51,8 +49,7 @@ n_factors : int, default 1
 """
 
 _OWN_TEST = """
-    The default is "simulated", but "bootstrap" under the null of cointegration. Neither null on
-    cointegration has "subsample".
+    Neither null on cointegration has "subsample".
 """
 
 _COINTEGRATION = f"""
@@ -62,9 +59,7 @@ y : str, Series, DataFrame or ndarray
 data : DataFrame, optional
     Long data for the formula; or, beside a dependent variable, the regressors with an (entity,
     time) MultiIndex.
-inference : {{"simulated", "bootstrap", "asymptotic"}}, optional{_INFERENCE}
-    The default is "simulated", but "bootstrap" for `westerlund_ecm`, `mccoskey_kao`,
-    `westerlund_cusum` and `rank_test`.
+inference : {{"bootstrap", "simulated", "asymptotic"}}, optional{_INFERENCE}\
 moments : dict, optional
     The limiting (mean, variance) of some statistics, by key, in place of the library's simulated
     ones. To match another program's standardized statistic, pass that program's table.

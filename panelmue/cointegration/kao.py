@@ -109,7 +109,7 @@ def kao(
     convention: Convention = "paper",
     **shared: Unpack[Shared],
 ) -> PanelTestFamily:
-    """Kao's tests, for independent entities that differ only in their intercepts.
+    """Kao's tests, for entities that differ only in their intercepts.
 
     Parameters
     ----------

@@ -31,7 +31,7 @@ def mccoskey_kao(
     prewhiten: bool = False,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """McCoskey and Kao's LM test of the null of cointegration, for independent entities.
+    """McCoskey and Kao's LM test of the null of cointegration.
 
     Returns
     -------

@@ -142,7 +142,7 @@ def pedroni(
     moments: Moments | None = None,
     **shared: Unpack[Shared],
 ) -> PanelTestFamily:
-    """Pedroni's tests, for independent entities with their own slopes and dynamics.
+    """Pedroni's tests, for entities with their own slopes and dynamics.
 
     Parameters
     ----------

@@ -8,7 +8,7 @@ from panelmue.inference.hypothesis import Hypothesis
 from panelmue.inference.options import Inference
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Scheme
-from panelmue.inference.sieve import sieve
+from panelmue.inference.sieve import sieve, too_few_periods
 from panelmue.numerics.adf import detrended
 from panelmue.numerics.arrays import Array, Integers, Trend, cumulate, ratio
 from panelmue.numerics.spans import Spans
@@ -50,7 +50,12 @@ class Stationarity(UnitRoot):
             f"With this many periods the bootstrap's null allows roots up to "
             f"{largest_root(spans):.2f}; more persistent series count as unit roots."
         )
-        return [limit] * (inference == "bootstrap") + super().caveats(y, spans, inference)
+        short = (
+            "Warning: in so few periods, serial correlation cannot be told from a unit root, and "
+            "the test rejects far too often unless the series are close to white noise."
+        )
+        own = [limit] * (inference == "bootstrap") + [short] * too_few_periods(spans)
+        return own + super().caveats(y, spans, inference)
 
     def sampler(self, y: Array, spans: Spans) -> Sampler:
         def observe(z: Array) -> Array:

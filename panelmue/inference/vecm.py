@@ -1,34 +1,10 @@
 """Drawing panels from each entity's fitted error-correction model."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals
-from panelmue.inference.sieve import drift_share
-from panelmue.numerics.arrays import Array, times
-from panelmue.numerics.johansen import CASES, ErrorCorrection, complement_weights, origin_of
+from panelmue.numerics.arrays import Array
+from panelmue.numerics.johansen import ErrorCorrection, origin_of
 from panelmue.numerics.spans import Spans
-
-
-def without_spurious_drift(model: ErrorCorrection, spans: Spans) -> ErrorCorrection:
-    """Shrink the part of the highest unrestricted term that drives the common trends."""
-    outside, total = CASES[model.case]
-    if outside < total or not outside:
-        return model
-    size, rank = model.alpha.shape[-2:]
-    term, rows = model.short_run[..., outside - 1], spans.length - 1.0
-    weighted = times(complement_weights(model.alpha, model.covariance), term)
-    squares = np.vecdot(term, weighted) * (rows if outside == 1 else rows**3 / 12) / (size - rank)
-    share = drift_share(squares.T, spans.periods)[..., None, None]
-    excess = times(model.covariance, weighted) * (1 - share)
-    short_run = model.short_run.copy()
-    short_run[..., outside - 1] -= excess
-    if outside == 2:
-        # The trend turns about the middle of the sample.
-        short_run[..., 0] += excess * rows[:, None] / 2
-    return replace(model, short_run=short_run)
 
 
 def vecm_sampler(

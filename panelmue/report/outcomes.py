@@ -48,6 +48,8 @@ class PanelTestResult(Printable):
         The number of their observations.
     inference : str, default "asymptotic"
         Where `pvalue` comes from.
+    reps : int, optional
+        The random draws behind it, if there are any; `pvalue_error` is its Monte Carlo error.
     details : dict, optional
         Intermediate figures, which each test lists.
     individual : DataFrame, optional

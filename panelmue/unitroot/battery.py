@@ -55,21 +55,21 @@ def battery(
     Returns
     -------
     PanelTestFamily
-        ``cd``; for independent entities ``llc``, ``breitung``, ``ips``, ``fisher_Z`` and
-        ``hadri``; for dependent ones ``cips``, ``phillips_sul_Z``, ``moon_perron_t_b``,
+        ``cd``; of the series as they are, ``llc``, ``breitung``, ``ips``, ``fisher_Z`` and
+        ``hadri``; built for dependence, ``cips``, ``phillips_sul_Z``, ``moon_perron_t_b``,
         ``panic_idiosyncratic``, ``panic_common`` and ``harris_leybourne_mccabe``. The notes say
         which group applies, and why any test is absent.
 
     See Also
     --------
-    ips : The usual test for independent entities.
+    ips : The usual test of the series as they are.
     cips : The usual test for entities with a common factor.
     stationary_entities : Which entities are stationary.
 
     Notes
     -----
     The CD test is applied to the residuals of the entities' ADF regressions, and its verdict at 5%
-    decides which group the notes recommend. ``hadri`` and ``harris_leybourne_mccabe`` have the null
+    decides what the notes advise. ``hadri`` and ``harris_leybourne_mccabe`` have the null
     of stationarity, and the other unit-root tests that of a unit root. No p-value is adjusted for
     the number of tests. A test that the sample does not allow is left out, as is ``hadri`` with
     ``trend="n"``.

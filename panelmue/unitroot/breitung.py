@@ -45,7 +45,7 @@ def breitung(
     max_lags: Count | None = None,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """Breitung's pooled t-ratio, which needs no bias adjustment; for independent entities.
+    """Breitung's pooled t-ratio, which needs no bias adjustment.
 
     Returns
     -------

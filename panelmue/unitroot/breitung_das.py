@@ -90,7 +90,7 @@ def breitung_das(
 
     See Also
     --------
-    breitung : The test for independent entities.
+    breitung : The same ratio without the correction.
     cips : A test that allows a strong common factor.
 
     Notes

@@ -82,7 +82,7 @@ def chang_iv(
     instrument ``y exp(-c |y|)``, where c is 3 / sqrt(T) over the standard deviation of the changes.
     Each t-ratio is then standard normal in the limit.
 
-    Treat it as a test for independent entities: its robustness to dependence holds only in very
+    Treat its limit as one for independent entities: its robustness to dependence holds only in very
     long series.
 
     References

@@ -125,7 +125,7 @@ def cips(
 
     See Also
     --------
-    ips : The same mean for independent entities.
+    ips : The same mean for the series as they are.
     panic : Tests that allow several factors, and test them too.
 
     Notes

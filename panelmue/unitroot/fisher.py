@@ -49,7 +49,7 @@ def fisher(
     breaks: Any = None,
     **shared: Unpack[Shared],
 ) -> PanelTestFamily:
-    """Combinations of the entities' ADF p-values, for independent entities.
+    """Combinations of the entities' ADF p-values.
 
     Returns
     -------

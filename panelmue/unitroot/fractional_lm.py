@@ -49,7 +49,7 @@ def fractional_lm(
     max_lags: Count | None = None,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """The lag-augmented LM test against fractional integration, for independent entities.
+    """The lag-augmented LM test against fractional integration.
 
     Returns
     -------

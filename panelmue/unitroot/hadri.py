@@ -90,7 +90,7 @@ def hadri(
     dof_correction: bool = False,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """Hadri's test of stationarity, for independent entities.
+    """Hadri's test of stationarity.
 
     Parameters
     ----------
@@ -100,8 +100,8 @@ def hadri(
         The lags in the window, or the rule that chooses each entity's. The default is 4 (T /
         100)^(1/4) lags; zero assumes that there is no serial correlation.
     prewhiten : bool, optional
-        Take out an AR(1) before estimating each long-run variance. The default does so unless a
-        bandwidth is given or there are trends, with which it would leave almost no power.
+        Take out an AR(1) before estimating each long-run variance. It costs power, so the
+        default does so only without the bootstrap, a bandwidth and trends.
     moments : {"finite", "asymptotic"}, default "finite"
         Standardize by the moments at each entity's own T, or by their limits.
     dof_correction : bool, default False
@@ -116,7 +116,7 @@ def hadri(
 
     See Also
     --------
-    harris_leybourne_mccabe : A test of stationarity for dependent entities.
+    harris_leybourne_mccabe : A test whose limit allows for dependence.
 
     Notes
     -----

@@ -76,7 +76,7 @@ def harris_leybourne_mccabe(
 
     See Also
     --------
-    hadri : A test of stationarity for independent entities.
+    hadri : A more powerful test of stationarity.
 
     Notes
     -----

@@ -58,7 +58,7 @@ class HarrisTzavalis(UnitRoot, Separable):
 def harris_tzavalis(
     y: Any, data: Any = None, *, count_initial: bool = False, **shared: Unpack[Shared]
 ) -> PanelTestResult:
-    """The Harris-Tzavalis test, for many independent entities over few periods.
+    """The Harris-Tzavalis test, for many entities over few periods.
 
     Parameters
     ----------

@@ -71,7 +71,7 @@ def ips(
     breaks: Any = None,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """The Im-Pesaran-Shin test, for independent entities with their own roots.
+    """The Im-Pesaran-Shin test, for entities with their own roots.
 
     Parameters
     ----------

@@ -75,15 +75,16 @@ def kuo_lee(
     Parameters
     ----------
     lags : int, sequence, dict or str, default "bic"
-        The order of the bootstrap's autoregression, in any form that `ips` takes. The statistic
-        itself has no lags.
+        The order of the bootstrap's autoregression: one number, or one for each entity. With any
+        rule the bootstrap chooses it as in the other tests. The statistic itself has no lags.
     kernel : {"qs", "bartlett", "parzen"}, default "qs"
         The window of the long-run variances.
     bandwidth : float or {"andrews", "newey-west"}, optional
         The lags in that window, or the rule that chooses each entity's. The default is T^(1/3).
-    resample : {"entities", "periods"}, default "entities"
-        In the bootstrap, draw each entity's residuals on their own, as the paper does, or draw
-        whole periods, which keeps dependence between entities.
+    resample : {"signs", "entities", "periods"}, default "signs"
+        In the bootstrap, give each period a random sign, as the other tests do; draw each entity's
+        residuals on their own, as the paper does, which assumes independence; or draw whole
+        periods.
 
     Returns
     -------

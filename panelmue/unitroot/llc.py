@@ -86,7 +86,7 @@ def llc(
     convention: Convention = "paper",
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """The Levin-Lin-Chu test, for independent entities with one root.
+    """The Levin-Lin-Chu test, for entities with one root.
 
     Parameters
     ----------

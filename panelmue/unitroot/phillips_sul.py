@@ -150,7 +150,7 @@ def phillips_sul(
     See Also
     --------
     orthogonalize : The series that these tests are applied to.
-    fisher : The combinations of p-values, for independent entities.
+    fisher : The combinations of p-values, for the series as they are.
 
     Notes
     -----

@@ -73,7 +73,7 @@ def point_optimal(
     c: Annotated[float, Between(0, np.inf, strict=True)] = 1.0,
     **shared: Unpack[Shared],
 ) -> PanelTestResult:
-    """The common point-optimal test, for independent entities.
+    """The common point-optimal test.
 
     Parameters
     ----------

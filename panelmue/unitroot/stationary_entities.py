@@ -140,7 +140,7 @@ def stationary_entities(
 
     Notes
     -----
-    Each entity's ADF ratio is set against a sieve bootstrap of whole periods, which keeps the
+    Each entity's ADF ratio is set against the tests' sieve bootstrap, which keeps the
     dependence between entities. An entity that is not listed has not been shown to have a unit
     root: a single series gives little power, and the adjustment costs more.
 

@@ -38,7 +38,7 @@ class VarianceRatio(UnitRoot, Separable):
 
 @public_with(Options)
 def variance_ratio(y: Any, data: Any = None, **shared: Unpack[Shared]) -> PanelTestResult:
-    """The variance ratio test, which needs neither lags nor a bandwidth; for independent entities.
+    """The variance ratio test, which needs neither lags nor a bandwidth.
 
     Returns
     -------

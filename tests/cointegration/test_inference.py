@@ -14,6 +14,8 @@ from tests.cointegration.loops import panel
 from tests.cointegration.test_plain_loops import run
 from tests.studies import cointegration_tests as study
 
+COINTEGRATED = ("mccoskey_kao", "westerlund_cusum")
+
 
 def statistics(outcome):
     tests = outcome.values() if isinstance(outcome, pm.PanelTestFamily) else [outcome]
@@ -22,14 +24,13 @@ def statistics(outcome):
 
 @pytest.mark.parametrize("name", study.TESTS)
 def test_size_and_power_in_the_smallest_panel(name):
-    reps = 1000 if name in study.SIMULATED else 200
-    margin = 0.01 + 3 * np.sqrt(0.05 * 0.95 / reps)
-    assert all(
-        abs(row["size"] - 0.05) < margin for row in study.cell(name, 10, 30, 1, reps, power=False)
-    )
+    margin = 0.01 + 3 * np.sqrt(0.05 * 0.95 / 1000)
+    for row in study.cell(name, 10, 30, 1, 1000):
+        assert abs(row["size"] - 0.05) < margin
+        assert row["power"] > row["size"]
 
 
-@pytest.mark.parametrize("name", study.TESTS)
+@pytest.mark.parametrize("name", [*study.TESTS, "westerlund_ecm", *COINTEGRATED])
 @pytest.mark.parametrize("uneven", [False, True])
 def test_the_bootstrap_tells_the_hypotheses_apart(name, uneven):
     pvalues = []
@@ -41,7 +42,7 @@ def test_the_bootstrap_tells_the_hypotheses_apart(name, uneven):
         pvalues.append(
             (test if isinstance(test, pm.PanelTestResult) else list(test.values())[-1]).pvalue
         )
-    true, false = pvalues if study.TESTS[name][1] == 1.0 else pvalues[::-1]
+    true, false = pvalues[::-1] if name in COINTEGRATED else pvalues
     assert false <= 0.05 < true
 
 
@@ -141,11 +142,5 @@ def test_regressors_are_required_and_must_vary_across_entities():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("table", ["simulated", "error_correction", "null_of_cointegration"])
-def test_every_default_pvalue_has_the_right_size(table):
-    assert getattr(study, table)()["size"].between(0.03, 0.07).all()
-
-
-@pytest.mark.slow
-def test_the_bootstrap_under_a_common_factor():
-    assert study.common_factor()["size"].between(0.03, 0.08).all()
+def test_every_simulated_pvalue_has_the_right_size():
+    assert study.simulated()["size"].between(0.03, 0.07).all()

@@ -67,12 +67,13 @@ def tester(calls, draws):
             y = statistic.as_panels(z if name == "rank_test" else np.roll(z, -1, axis=1))
             statistic, source = statistic.configured(y, spans), type(statistic).sampler
             if source not in panels:
-                panels[source] = statistic.as_panels(statistic.sampler(y, spans)(rng, draws))
-            laws = nulls.statistics_of(statistic, spans, panels[source])
-            laws = laws[np.isfinite(laws).all(axis=1)].T
-            figures = statistic.evaluate(y, spans)
-            for (key, tail), law in zip(statistic.tails.items(), laws, strict=True):
-                value = figures[key][0]
+                drawn = statistic.as_panels(statistic.sampler(y, spans)(rng, draws))
+                panels[source] = np.concatenate([y, drawn])
+            values = nulls.statistics_of(statistic, spans, panels[source])
+            laws = values[1:][np.isfinite(values[1:]).all(axis=1)].T
+            for (key, tail), value, law in zip(
+                statistic.tails.items(), values[0], laws, strict=True
+            ):
                 found[f"{name} {key}".removesuffix(" value")] = SimpleNamespace(
                     pvalue=Draws(law).pvalue(value, tail),
                     pvalue_asymptotic=statistic.asymptotic(key, spans).pvalue(value, tail),
@@ -109,6 +110,14 @@ def cell_rates(family, cell, reps, names=None, **options):
         table["power"] = false["pvalue"].agg(_share)
         table["adjusted"] = pd.Series({k: (v["statistic"] <= critical[k]).mean() for k, v in false})
     return table.rename_axis("test").reset_index().assign(null=family, cell=cell)
+
+
+def table(reps=240, families=FAMILIES):
+    """Every test in every cell."""
+    return pd.concat(
+        [cell_rates(each, cell, reps) for each in families for cell in cells(FAMILIES[each][1])],
+        ignore_index=True,
+    )
 
 
 def _share(pvalues):

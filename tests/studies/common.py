@@ -37,7 +37,7 @@ def arranged(statistic, variables):
     return np.stack(arrays[1:] + arrays[:1] if "y" in variables else arrays, axis=-3)
 
 
-def pvalues(statistic, spans, inference=None, draws=39):
+def pvalues(statistic, spans, inference="simulated", draws=39):
     """An estimator for `monte_carlo` that gives the public function's p-values without its frames.
 
     A bootstrap has `draws` draws in each replication; 5% of one more is a whole number.
@@ -54,7 +54,7 @@ def pvalues(statistic, spans, inference=None, draws=39):
             for key, tail in tails.items()
         }
 
-    if (inference or statistic.inference) == "simulated":
+    if inference == "simulated":
         laws = default_law(statistic, spans)
         return Batched(lambda **z: against(statistic.evaluate(arranged(statistic, z), spans), laws))
 

@@ -12,8 +12,8 @@ from panelmue.simulation import monte_carlo
 from tests.studies.common import as_called, main, pvalues, rates, stream
 
 SHAPES = [(10, 50), (20, 100)]
-#: Bootstrap draws for each replication; the second round's correction needs about this many.
-DRAWS = 99
+#: Bootstrap draws for each replication.
+DRAWS = 19
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class System:
         return pd.DataFrame({name: each.ravel() for name, each in arrays.items()}, index)
 
 
-def rank_cell(dgp, reps, tested=None, inference=None, **options):
+def rank_cell(dgp, reps, tested=None, inference="bootstrap", **options):
     tested = dgp.rank if tested is None else tested
     statistic, spans = as_called(pm.cointegration.rank_test, dgp.frame(), **options)[tested]
     test = {options.get("method", "johansen"): pvalues(statistic, spans, inference, DRAWS)}

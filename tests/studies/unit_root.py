@@ -1,4 +1,4 @@
-"""Size and power of the unit-root tests: python -m tests.studies.unit_root"""
+"""The unit-root tests with a simulated null: python -m tests.studies.unit_root"""
 
 import itertools
 
@@ -35,20 +35,16 @@ TESTS = {
     "moon_perron": ("moon_perron", {}, "factor"),
     "panic": ("panic", {}, "factor"),
     "breitung_das": ("breitung_das", {}, "neighbours"),
-    "harris_leybourne_mccabe": ("harris_leybourne_mccabe", {}, "factor"),
-    "kuo_lee": ("kuo_lee", {}, "independent"),
 }
-RESAMPLED = ["kuo_lee", "harris_leybourne_mccabe"]
-STATIONARY_NULL = ("hadri", "harris_leybourne_mccabe")
 
 
-def cell(name, trend, n, t, reps, errors=None, inference=None, serial=0.0, power=True):
+def cell(name, trend, n, t, reps, serial=0.0, power=True):
     """`serial` bounds the errors' own AR(1) coefficients."""
     function, options, assumed = TESTS[name]
-    null, other = (0.0, 1.0) if name in STATIONARY_NULL else (1.0, 0.9)
-    dgp = AutoregressivePanel(n, t, rho=null, error_ar=(0, serial), **ERRORS[errors or assumed])
+    null, other = (0.0, 1.0) if name == "hadri" else (1.0, 0.9)
+    dgp = AutoregressivePanel(n, t, rho=null, error_ar=(0, serial), **ERRORS[assumed])
     called = as_called(getattr(unitroot, function), dgp()["y"], trend=trend, **options)
-    test, rng = {name: pvalues(*called[-1], inference)}, stream(name, trend, dgp)
+    test, rng = {name: pvalues(*called[-1])}, stream(name, trend, dgp)
     labels = {"trend": trend, "shape": f"({n}, {t})"}
     return size_and_power(test, dgp, dgp.replace(rho=other) if power else None, reps, rng, **labels)
 
@@ -61,24 +57,14 @@ def table(names, reps, trends=("c", "ct"), **options):
 
 
 def simulated(reps=4000):
-    return table([name for name in TESTS if name not in RESAMPLED], reps)
-
-
-def bootstrapped(reps=2000):
-    return table(RESAMPLED, reps)
-
-
-def common_factor(reps=2000):
-    return table(
-        ["ips", "llc", "fisher"], reps, errors="factor", inference="bootstrap", power=False
-    )
+    others = [name for name in TESTS if name != "hadri"]
+    return pd.concat([table(TESTS, reps, ["c"]), table(others, reps, ["ct"])], ignore_index=True)
 
 
 def serial_correlation(reps=2000):
-    names = [name for name in TESTS if " " not in name and name not in RESAMPLED]
+    names = [name for name in TESTS if " " not in name]
     return table(names, reps, ["c"], serial=0.4, power=False).drop(columns="asymptotic")
 
 
 if __name__ == "__main__":
-    studies = (simulated, bootstrapped, common_factor, serial_correlation)
-    main({each.__name__: each for each in studies})
+    main({each.__name__: each for each in (simulated, serial_correlation)})

@@ -18,9 +18,7 @@ from tests.studies.common import as_called, default_law, pvalues
 from tests.unitroot.test_input import BALANCED, UNBALANCED, values
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in study.TESTS if " " not in name and name not in study.RESAMPLED]
-)
+@pytest.mark.parametrize("name", [name for name in study.TESTS if " " not in name])
 def test_size_and_some_power_in_a_small_panel(name):
     for row in study.cell(name, "c", 10, 30, 1000):
         assert 0.025 < row["size"] < 0.08, row
@@ -29,7 +27,7 @@ def test_size_and_some_power_in_a_small_panel(name):
 
 def test_a_simulated_pvalue_agrees_with_the_exact_law():
     y = ar_panels(np.random.default_rng(1), 1, 150, 8, 0.985)[0].T
-    test = unitroot.harris_tzavalis(y)
+    test = unitroot.harris_tzavalis(y, inference="simulated")
     assert 0.01 < test.pvalue < 0.99
     assert test.pvalue == pytest.approx(ar_cdf(test.details["rho"], 1, 150, 8), abs=0.02)
 
@@ -46,8 +44,10 @@ def test_shortcuts_agree_with_simulating_whole_panels(function, late):
 
 def test_pvalues_are_not_clipped_and_match_the_critical_values(rates):
     rng = np.random.default_rng(0)
-    strong, stronger = (unitroot.ips(ar_panels(rng, 1, 20, 44, rho)[0].T) for rho in (0.7, 0.3))
-    assert 0 < stronger.pvalue < strong.pvalue < 1e-6
+    panels = [ar_panels(rng, 1, 20, 44, rho)[0].T for rho in (0.7, 0.3)]
+    for inference in ("simulated", "bootstrap"):
+        strong, stronger = (unitroot.ips(y, inference=inference) for y in panels)
+        assert 0 < stronger.pvalue < strong.pvalue < 1e-6
     for inference in ("simulated", "asymptotic", "bootstrap"):
         for test in unitroot.fisher(
             rates, inference=inference, lags=3, trend="ct", reps=199
@@ -149,7 +149,9 @@ def test_stationary_entities_are_found(control):
 def test_battery(rates):
     table = unitroot.battery(rates, reps=199)
     assert table["cips"].pvalue == unitroot.cips(rates, reps=199).pvalue
-    assert "finds dependence, so rely on cips" in " ".join(str(table).split())
+    assert "finds dependence, which every p-value here" in " ".join(str(table).split())
+    plain = unitroot.battery(rates, inference="asymptotic")
+    assert "finds dependence, so rely on cips" in " ".join(str(plain).split())
     y = root_panels(np.random.default_rng(0), 1, 8, 40, 1.0, "independent")[0]
     y[0, :5] = np.nan
     text = " ".join(str(unitroot.battery(y.T, inference="asymptotic")).split())
@@ -171,3 +173,32 @@ def test_hadri_tells_short_random_walks_from_noise(trend):
     noise = np.random.default_rng(0).standard_normal((50, 20))
     assert unitroot.hadri(noise.cumsum(axis=0), trend=trend).pvalue < 0.05
     assert unitroot.hadri(noise, trend=trend).pvalue > 0.05
+
+
+@pytest.mark.parametrize("periods", [8, 12, 20])
+def test_hadri_rejects_random_walks_in_short_panels(periods):
+    walks = np.random.default_rng(0).standard_normal((periods, 50)).cumsum(axis=0)
+    assert unitroot.hadri(walks).pvalue < 0.05
+    assert ("in so few periods" in str(unitroot.hadri(walks).notes)) == (periods < 10)
+    assert "almost no power" in str(unitroot.hadri(walks, inference="simulated").notes)
+
+
+@pytest.mark.parametrize("errors", ["factor", "independent"])
+def test_a_pvalue_that_assumes_independence_warns_when_that_fails(errors):
+    y = root_panels(np.random.default_rng(0), 1, 20, 50, 1.0, errors)[0].T
+
+    def warns(test, **options):
+        return "the entities are dependent" in " ".join(test(y, reps=99, **options).notes)
+
+    assert warns(unitroot.ips, inference="simulated") == (errors == "factor")
+    assert warns(unitroot.llc, inference="asymptotic") == (errors == "factor")
+    assert not warns(unitroot.ips)
+    assert not warns(unitroot.cips, inference="asymptotic")
+
+
+def test_a_large_panel_stops_drawing_once_its_verdict_is_settled():
+    y = ar_panels(np.random.default_rng(0), 1, 100, 49, 0.8)[0].T
+    test, asked = unitroot.ips(y), unitroot.ips(y, reps=299)
+    assert (test.reps, asked.reps) == (199, 299)
+    assert test.pvalue + 3 * test.pvalue_error < 0.05
+    assert "Monte Carlo" in str(test)

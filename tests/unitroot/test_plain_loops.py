@@ -267,3 +267,30 @@ def test_a_wide_panel_is_fitted_in_blocks_like_any_other():
         unitroot.ips(each, inference="asymptotic").individual for each in (y, y[:, -200:])
     )
     np.testing.assert_allclose(whole[-200:], last)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_the_rescaled_modified_aic(trend):
+    """Cavaliere, Phillips, Smeekes and Taylor (2015), on errors with a negative moving average."""
+
+    def chosen(y, most=4):
+        y = residuals(y, terms(len(y), trend))
+        d, time = np.diff(y), np.arange(len(y) - 1)
+        squares = residuals(d, y[:-1, None]) ** 2
+        weights = np.exp(-0.5 * ((time[:, None] - time) / (0.1 * len(d))) ** 2)
+        y = np.append(0, np.cumsum(d / np.sqrt(weights @ squares / weights.sum(axis=1))))
+        y = residuals(y, terms(len(y), trend))
+        d, n, scores = np.diff(y), len(y) - 1 - most, []
+        for k in range(most + 1):
+            x = np.column_stack([y[most:-1], *(d[most - j : -j] for j in range(1, k + 1))])
+            fit = sm.OLS(d[most:], x).fit()
+            tau = fit.params[0] ** 2 * (x[:, 0] ** 2).sum() / (fit.ssr / n)
+            scores.append(np.log(fit.ssr / n) + 2 * (tau + k) / n)
+        return np.argmin(scores)
+
+    u = np.random.default_rng(0).standard_normal((15, 61)) * np.where(np.arange(61) < 20, 3, 1)
+    y = (u[:, 1:] - 0.5 * u[:, :-1]).cumsum(axis=1)
+    y[:4, :9] = np.nan
+    found = unitroot.ips(y.T, lags="maic", max_lags=4, trend=trend, **QUICK).individual["lags"]
+    assert found.tolist() == [chosen(each[~np.isnan(each)]) for each in y]
+    assert found.nunique() > 2

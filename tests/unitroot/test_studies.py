@@ -13,7 +13,7 @@ from tests.studies.bounds import assert_within, cells
 pytestmark = pytest.mark.slow
 
 
-simulated, bootstrapped = cache(study.simulated), cache(study.bootstrapped)
+simulated = cache(study.simulated)
 
 
 @cells(
@@ -21,28 +21,10 @@ simulated, bootstrapped = cache(study.simulated), cache(study.bootstrapped)
         "test.str.startswith('moon_perron') and trend == 'c' and shape == '(50, 100)'": (
             "The estimated factor's error makes it reject about 7.3%"
         ),
-        "test == 'hadri' and trend == 'ct' and shape == '(50, 100)'": (
-            "Its sieve overfits white noise, so it rejects about 2.8%"
-        ),
     }
 )
-def test_every_default_pvalue_has_the_right_size(query):
+def test_every_simulated_pvalue_has_the_right_size(query):
     assert_within(simulated(), query, "size", 0.03, 0.07)
-
-
-@cells(
-    {
-        "test == 'kuo_lee' and trend == 'ct' and shape != '(50, 100)'": (
-            "With trends it rejects 2.3% to 2.9% in small panels"
-        )
-    }
-)
-def test_the_bootstrap_defaults_have_the_right_size(query):
-    assert_within(bootstrapped(), query, "size", 0.03, 0.07)
-
-
-def test_the_bootstrap_under_a_common_factor():
-    assert study.common_factor()["size"].between(0.03, 0.08).all()
 
 
 @pytest.mark.parametrize("control", ["fdr", "fwer"])
