@@ -51,8 +51,8 @@ class Stationarity(UnitRoot):
             f"{largest_root(spans):.2f}; more persistent series count as unit roots."
         )
         short = (
-            "Warning: in so few periods, serial correlation cannot be told from a unit root, and "
-            "the test rejects far too often unless the series are close to white noise."
+            "Warning: in so few periods, serial correlation cannot be told from a unit root. The "
+            "test has little power, and rejects too often unless the series are near white noise."
         )
         own = [limit] * (inference == "bootstrap") + [short] * too_few_periods(spans)
         return own + super().caveats(y, spans, inference)

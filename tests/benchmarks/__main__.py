@@ -3,7 +3,16 @@ from importlib import import_module
 
 from tabulate import tabulate
 
-GROUPS = ("autoregression", "unit_root", "heterogeneous", "static", "long_run", "systems", "scale")
+GROUPS = (
+    "defaults",
+    "autoregression",
+    "unit_root",
+    "heterogeneous",
+    "static",
+    "long_run",
+    "systems",
+    "scale",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()

@@ -1,4 +1,4 @@
-"""PanelAR, from a long frame to the interval."""
+"""PanelAR, from a long frame to the exact interval."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def fit_time(n, rows, repeats=1, summary=False, late=False):
         frame = frame[frame["year"] - 1970 >= frame["id"].factorize()[0] % (rows // 2)]
 
     def fit():
-        result = model(frame).fit()
+        result = model(frame).fit(inference="exact")
         return result.summary() if summary else result.half_life()
 
     return best_time(fit, repeats)

@@ -14,7 +14,9 @@ def panel(n, t, rho=0.5):
 
 def pedroni_time(repeats):
     frame = panel(200, 100, rho=1.0)
-    return best_time(lambda: pm.cointegration.pedroni("y ~ x1", frame, **LABELS), repeats)
+    return best_time(
+        lambda: pm.cointegration.pedroni("y ~ x1", frame, inference="simulated", **LABELS), repeats
+    )
 
 
 def pedroni():
@@ -33,7 +35,7 @@ def pooled_mean_group():
     frame, answers = panel(200, 100), {}
 
     def ours():
-        return pm.PanelARDL.from_formula("y ~ x1", frame, **LABELS).fit()
+        return pm.PanelARDL.from_formula("y ~ x1", frame, **LABELS).fit(inference="asymptotic")
 
     def panelbox(module):
         fit = module.PooledMeanGroupEstimator("y ~ x1", frame, "entity", "time").fit()

@@ -18,15 +18,15 @@ from tests.studies.common import as_called
 LABELS = {"entity": "entity", "time": "time"}
 
 
-def fit(kind, formula, frame):
-    return kind.from_formula(formula, frame, **LABELS).fit().conf_int()
+def fit(kind, formula, frame, inference="asymptotic"):
+    return kind.from_formula(formula, frame, **LABELS).fit(inference=inference).conf_int()
 
 
 TASKS = {
-    "PFGMU": partial(fit, pm.PanelAR, "u ~ 1"),
+    "PFGMU": partial(fit, pm.PanelAR, "u ~ 1", inference="exact"),
     "CCEMG": partial(fit, pm.CCEMeanGroup, "y ~ x1 + x2"),
-    "IPS": partial(pm.unitroot.ips, "x1", **LABELS),
-    "Pedroni": partial(pm.cointegration.pedroni, "y ~ x1 + x2", **LABELS),
+    "IPS": partial(pm.unitroot.ips, "x1", inference="simulated", **LABELS),
+    "Pedroni": partial(pm.cointegration.pedroni, "y ~ x1 + x2", inference="simulated", **LABELS),
     "FM-OLS": partial(fit, pm.PanelCointegration, "y ~ x1 + x2"),
     "PMG": partial(fit, pm.PanelARDL, "y ~ x1 + x2"),
 }
@@ -37,12 +37,22 @@ def panel(n, t):
     return frame.eval("u = y - x1 - x2").reset_index()
 
 
+def summary_of_cce(frame):
+    return pm.CCEMeanGroup.from_formula("y ~ x1 + x2", frame, **LABELS).fit().summary()
+
+
 def growth():
-    """From a long frame to the interval or default p-value, with its null already simulated."""
+    """From a long frame to the interval or p-value of the cheap modes, with any null cached."""
     steps = {
         "N from 1,000 to 10,000, T=100": (panel(1000, 100), panel(10_000, 100)),
         "T from 100 to 1,000, N=200": (panel(200, 100), panel(200, 1000)),
     }
+    small, large = (
+        best_time(partial(summary_of_cce, frame), 3) for frame in next(iter(steps.values()))
+    )
+    yield row(
+        "CCEMG and summary, N from 1,000 to 10,000", large, "s", "the smaller", small, within=15
+    )
     for name, task in TASKS.items():
         for step, frames in steps.items():
             calls = [partial(task, frame) for frame in frames]
@@ -66,7 +76,7 @@ def floors(n=10_000, t=100):
     read = partial(read_variable, "x1", frame, "entity", "time", None, "drop")
     panel_of_x, lags = read(), int(default_max_lags(np.array([t]))[0])
     [(statistic, _)] = as_called(pm.unitroot.ips, "x1", frame, **LABELS)
-    request = runner.Request(None, None, Options(), "aic")
+    request = runner.Request(None, None, Options(inference="simulated"), "aic")
     for name, work, handling, columns in (
         ("CCEMG", build().fit, build, 7),
         ("IPS", partial(runner.run, statistic, request, panel_of_x), read, lags + 3),
@@ -78,16 +88,16 @@ def floors(n=10_000, t=100):
 
 
 def bootstrap_memory():
+    def interval(model, reps):
+        return model.fit(reps=reps).conf_int()
+
     frame = panel(20, 100)
     tasks = {
         "ips": partial(TASKS["IPS"], frame, inference="bootstrap"),
         "westerlund_ecm": partial(pm.cointegration.westerlund_ecm, "y ~ x1", frame, **LABELS),
-        "PFGMU": partial(
-            pm.PanelAR.from_formula("u ~ 1", frame, **LABELS).fit, inference="bootstrap"
-        ),
+        "PFGMU": partial(interval, pm.PanelAR.from_formula("u ~ 1", frame, **LABELS)),
         "FM-OLS": partial(
-            pm.PanelCointegration.from_formula("y ~ x1 + x2", frame, **LABELS).fit,
-            inference="bootstrap",
+            interval, pm.PanelCointegration.from_formula("y ~ x1 + x2", frame, **LABELS)
         ),
     }
     for name, task in tasks.items():

@@ -1,4 +1,4 @@
-"""Unit-root tests beside R's plm, from a long frame to the default p-value."""
+"""Unit-root tests beside R's plm, from a long frame to the simulated p-value."""
 
 import numpy as np
 
@@ -26,13 +26,16 @@ def seconds(name, n, t, repeats, options):
 
 def run():
     for (name, lags), code in PLM.items():
-        label, options = f"{name}, lags={lags}, N=200, T=100", {"lags": lags}
+        label, options = (
+            f"{name}, lags={lags}, N=200, T=100",
+            {"lags": lags, "inference": "simulated"},
+        )
         ours, theirs = seconds(name, 200, 100, 10, options), r_time(walks(200, 100), code)
         yield row(label, ours, "s", "plm", theirs, faster=20)
         if lags == "aic":
             first = in_new_process(seconds, name, 200, 100, 1, options)[0]
             yield row("The same, first call", first, under=1)
     single = r_time(walks(20, 50), PLM["ips", 2], repeats=20)
-    ours = seconds("ips", 20, 50, 3, {"lags": 2, "inference": "bootstrap"})
+    ours = seconds("ips", 20, 50, 3, {"lags": 2, "reps": 999})
     peer = "999 calls of plm", single and 999 * single
     yield row("ips, 999 bootstrap draws, N=20, T=50", ours, "s", *peer, faster=100)

@@ -30,12 +30,14 @@ def test_real_differences_between_entities_are_kept():
 
 
 def test_draws_keep_the_path_of_volatility_and_the_missing_cells():
-    rng, rows = np.random.default_rng(0), np.arange(60) >= np.repeat([0, 10], 10)[:, None]
+    rng, rows = np.random.default_rng(0), np.arange(200) >= np.repeat([0, 10], 10)[:, None]
     spans = Spans.from_rows(rows)
-    z = (rng.standard_normal((20, 60)) * np.where(np.arange(60) < 30, 3, 1)).cumsum(axis=1) * rows
+    z = (rng.standard_normal((20, 200)) * np.where(np.arange(200) < 100, 3, 1)).cumsum(
+        axis=1
+    ) * rows
     drawn = sieve(spans.pack(z)[None], spans, "c", 1)(rng, 50)[:, 0]
     change = np.diff(drawn)
-    assert change[..., 12:29].std() / change[..., 32:].std() == pytest.approx(3, rel=0.15)
+    assert change[..., 12:99].std() / change[..., 102:].std() == pytest.approx(3, rel=0.15)
     assert not drawn[:, ~rows].any()
 
 
@@ -44,7 +46,7 @@ def test_chance_means_undo_the_correlation_that_centring_makes():
     centred = spans.centred(u)
     between = ~np.eye(6, dtype=bool)
     assert np.corrcoef(centred.T)[between].mean() == pytest.approx(-0.2, abs=0.01)
-    assert np.abs(np.corrcoef(with_chance_means(centred, spans).T)[between]).max() < 0.07
+    assert np.mean(np.corrcoef(with_chance_means(centred, spans).T)[between] ** 2) < 0.2**2 / 10
 
 
 def test_a_local_draw_takes_one_nearby_period_for_all_entities():

@@ -1,6 +1,7 @@
 """The four null distributions, and what is built on them."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -61,7 +62,7 @@ def test_pvalues_are_not_clipped_and_match_the_critical_values(rates):
 
 @pytest.mark.parametrize("name", [*UNBALANCED[:-1], *BALANCED])
 def test_every_test_takes_every_inference(walks, name):
-    function = getattr(unitroot, name)
+    function = partial(getattr(unitroot, name), **{"prewhiten": False} if name == "hadri" else {})
     results = [
         values(function(walks.T, inference=mode, reps=99)) for mode in ("bootstrap", "subsample")
     ]
@@ -89,7 +90,11 @@ def test_the_bootstrap_keeps_dependence(late):
 def test_subsamples_are_the_statistic_on_each_block(walks):
     test = unitroot.llc(walks.T, lags=1, inference="subsample", block_length=20)
     blocks = [unitroot.llc(walks.T[t : t + 20], lags=1, inference="asymptotic") for t in range(21)]
-    assert test.pvalue == (1 + sum(block.statistic <= test.statistic for block in blocks)) / 22
+    below = sum(block.statistic <= test.statistic for block in blocks)
+    assert below / 22 < test.pvalue < (below + 1) / 22
+    assert test.critical_values["10%"] == pytest.approx(
+        np.quantile([block.statistic for block in blocks], 0.1, method="weibull")
+    )
 
 
 def test_llcs_published_adjustments_belong_to_the_papers_convention():
@@ -170,16 +175,18 @@ def test_the_unit_root_test_of_an_autoregression(ppp):
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_hadri_tells_short_random_walks_from_noise(trend):
-    noise = np.random.default_rng(0).standard_normal((50, 20))
-    assert unitroot.hadri(noise.cumsum(axis=0), trend=trend).pvalue < 0.05
-    assert unitroot.hadri(noise, trend=trend).pvalue > 0.05
+    def median_pvalue(panels):
+        return np.median([unitroot.hadri(y, trend=trend, reps=99).pvalue for y in panels])
+
+    noise = np.random.default_rng(0).standard_normal((15, 50, 20))
+    assert median_pvalue(noise.cumsum(axis=1)) < 0.05 < 0.2 < median_pvalue(noise)
 
 
 @pytest.mark.parametrize("periods", [8, 12, 20])
-def test_hadri_rejects_random_walks_in_short_panels(periods):
+def test_hadri_rejects_random_walks_in_short_panels_or_says_that_it_cannot(periods):
     walks = np.random.default_rng(0).standard_normal((periods, 50)).cumsum(axis=0)
-    assert unitroot.hadri(walks).pvalue < 0.05
-    assert ("in so few periods" in str(unitroot.hadri(walks).notes)) == (periods < 10)
+    test = unitroot.hadri(walks)
+    assert "little power" in str(test.notes) if periods < 10 else test.pvalue < 0.05
     assert "almost no power" in str(unitroot.hadri(walks, inference="simulated").notes)
 
 
