@@ -1,6 +1,7 @@
 """Data-generating processes, and Monte Carlo studies of any estimator or test."""
 
 from panelmue.simulation.estimators import Batched
+from panelmue.simulation.like import like
 from panelmue.simulation.papers import (
     coakley_fuertes_smith_2004,
     kuo_lee_2000,
@@ -23,6 +24,7 @@ __all__ = [
     "Process",
     "coakley_fuertes_smith_2004",
     "kuo_lee_2000",
+    "like",
     "monte_carlo",
     "phillips_sul_2003",
     "phillips_sul_2007",

@@ -50,6 +50,16 @@ class Template:
         return Residuals(self.resid[None], self.spans.shortened(), _SCHEMES[redraw])(rng, 1)[0]
 
 
+def stationary_path(shocks: Array, rho: float, spans: Spans, streams: Streams) -> Array:
+    """An AR(1) in packed shocks (B, N, T - 1), with one period more."""
+    # A stationary start, from all the shocks with a new normal weight for each period. One from
+    # the early shocks alone would predict them, in every entity at once.
+    weights = spans.shortened().pack(streams.normal(1, spans.periods - 1))
+    weights = weights / np.sqrt((spans.length[:, None] - 1) * (1 - rho**2))
+    start = np.vecdot(shocks, weights)[..., None]
+    return autoregress(np.concatenate([start, shocks], -1), np.array([rho]))
+
+
 @public
 @dataclass(frozen=True)
 class Placebo(Process):
@@ -114,15 +124,8 @@ class Placebo(Process):
         if rho < 1:
             own = (changes if self.short_run and not self._names else shocks)[:, -1]
             own = own - shocks[:, :-1].sum(axis=1)
-            # A stationary start, from all the shocks with a new normal weight for each period. One
-            # from the early shocks alone would predict them, in every entity at once.
-            weights = spans.shortened().pack(streams.normal(1, spans.periods - 1))
-            weights = weights / np.sqrt((spans.length[:, None] - 1) * (1 - rho**2))
-            start = np.vecdot(own, weights)[..., None]
             z[:, :-1] += self.drift * np.arange(z.shape[-1])
-            z[:, -1] = z[:, :-1].sum(axis=1) + autoregress(
-                np.concatenate([start, own], -1), np.array([rho])
-            )
+            z[:, -1] = z[:, :-1].sum(axis=1) + stationary_path(own, rho, spans, streams)
             truth = dict.fromkeys(self._names, np.ones(len(z)))
         elif not self.short_run:
             z[:, -1] = cumulate(shocks[:, -1])

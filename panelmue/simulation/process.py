@@ -37,16 +37,21 @@ class Streams:
 
 @dataclass(frozen=True)
 class Panels:
-    """Variables (B, N, T) by name, and true values (B,) or (B, N) by the label of a coefficient."""
+    """Variables (B, N, T) by name, and true values (B,) or (B, N) by the label of a coefficient.
+
+    `axes` labels the entities and the periods, which are otherwise numbered.
+    """
 
     variables: Mapping[str, Array]
     truth: Mapping[str, Array] = field(default_factory=dict)
+    axes: tuple[pd.Index, pd.Index] | None = None
 
     def frame(self, position: int) -> pd.DataFrame:
         """One of the panels, with an (entity, time) index; a cell with no values is no row."""
         shape = next(iter(self.variables.values())).shape[1:]
         levels, codes = [pd.RangeIndex(size) for size in shape], np.indices(shape).reshape(2, -1)
-        index = pd.MultiIndex(levels, codes, names=["entity", "time"], verify_integrity=False)
+        names = [each.name for each in self.axes] if self.axes else ["entity", "time"]
+        index = pd.MultiIndex(self.axes or levels, codes, names=names, verify_integrity=False)
         frame = pd.DataFrame({k: v[position].ravel() for k, v in self.variables.items()}, index)
         return frame.dropna(how="all") if np.isnan(frame.to_numpy()).any() else frame
 
