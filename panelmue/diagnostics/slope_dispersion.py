@@ -53,7 +53,8 @@ class Dispersion:
     def bootstrap(self, y: Array, replications: Replications) -> Array:
         """The sums of those terms, where the pooled fit is true and its residuals are redrawn."""
         errors = Errors.serial(self.fits(y)[1], OwnFits.of(self.effects, self.x))
-        sums = replications.run(partial(self._draw, errors), WORKSPACE * self.x.size)
+        cells = WORKSPACE * self.x[..., errors.window].size
+        sums = replications.run(partial(self._draw, errors), cells)
         return defined(sums, "The statistic")
 
     def _draw(self, errors: Errors, rng: np.random.Generator, reps: int) -> Array:
