@@ -22,7 +22,10 @@ def study(on_each=lambda: None, **workers):
             warnings.warn("high", stacklevel=1)
         return pm.cointegration.kao("y ~ x1", data, inference="bootstrap", reps=99, rng=rng)
 
-    return monte_carlo(DGP, [pm.PanelCointegration, resampled], reps=60, **workers)
+    def plain(data):
+        return pm.PanelCointegration(data["y"], data[["x1"]]).fit(inference="asymptotic")
+
+    return monte_carlo(DGP, [plain, resampled], reps=60, **workers)
 
 
 @pytest.fixture(scope="module")

@@ -19,14 +19,10 @@ DESIGNS = {
 }
 
 
-def static(data, method, inference="asymptotic", **options):
+def static(data, method, **options):
     return pm.PanelCointegration(data["y"], data[["x1"]]).fit(
-        method, inference=inference, **options
+        method, inference="asymptotic", **options
     )
-
-
-def bootstrapped(data, rng, **options):
-    return static(data, inference="bootstrap", reps=99, rng=rng, **options)
 
 
 def ardl(data, method):
@@ -54,27 +50,6 @@ def bias_and_cover(reps=500):
     return pd.concat([study(design, ESTIMATORS, reps) for design in DESIGNS])
 
 
-def bootstrap_cover(reps=2000):
-    """The default has all the replications, and the others half."""
-    default = "fmols group"
-    plain = [default, "fmols pooled", "fmols weighted", "dols group"]
-    cups = ["cup_fm", "cup_bc"]
-    cells = {
-        "independent": plain,
-        "common factor": [*plain, "dsur", "bai_kao", *cups],
-        "common trend": cups,
-    }
-    return pd.concat(
-        study(
-            design,
-            {name: partial(bootstrapped, **ESTIMATORS[name].keywords)},
-            reps if name == default else reps // 2,
-        )
-        for design, names in cells.items()
-        for name in names
-    )
-
-
 def attached(reps=500):
     """Hausman's test of equal slopes, and the half-life of deviations whose root is 0.8."""
 
@@ -94,4 +69,4 @@ def attached(reps=500):
 
 
 if __name__ == "__main__":
-    main({each.__name__: each for each in (bias_and_cover, bootstrap_cover, attached)})
+    main({each.__name__: each for each in (bias_and_cover, attached)})

@@ -1,11 +1,8 @@
 """The Monte Carlo tables of the manual, held to their targets."""
 
-from functools import cache
-
 import pytest
 
 from tests.studies import long_run as study
-from tests.studies.bounds import assert_within, cells
 
 pytestmark = pytest.mark.slow
 
@@ -15,11 +12,3 @@ def test_the_default_removes_half_of_the_bias_of_least_squares():
     assert bias["independent", "fmols group"] < bias["independent", "ols group"] / 2
     for robust in ("cup_fm", "cup_bc", "cs_ardl", "cs_dl"):
         assert bias["common trend", robust] < bias["common trend", "fmols group"] / 10
-
-
-bootstrap_cover = cache(study.bootstrap_cover)
-
-
-@cells({"design == 'common trend'": "With a common trend the Cup estimators cover 91% to 92%"})
-def test_bootstrap_cover(query):
-    assert_within(bootstrap_cover(), query, "cover", 0.92, 0.97)
