@@ -24,7 +24,7 @@ def intercepts(run: Run, n: int, t: int) -> dict[str, Figure]:
         y = data["y"]
         return {
             "asymptotic": pm.unitroot.kuo_lee(y, lags=0, inference="asymptotic"),
-            "bootstrap": pm.unitroot.kuo_lee(y, lags=0, reps=99, rng=rng),
+            "bootstrap": pm.unitroot.kuo_lee(y, lags=0, resample="entities", reps=99, rng=rng),
             "LM": pm.unitroot.ips(y, lags=0, statistic="lm", inference="asymptotic"),
         }
 

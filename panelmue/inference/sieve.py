@@ -82,23 +82,30 @@ class _Series:
         regression = LagRegression(series, fixed, levels, series, inner.length, inner.lags)
         return regression.lag_fits(regression.choose(None))
 
+    def _filtered(self, w: Array, coefficients: Array) -> Array:
+        resid = w
+        for lag, matrix in enumerate(np.moveaxis(vector.lag_matrices(coefficients), -3, 0), 1):
+            past = np.zeros_like(w)
+            past[..., lag:] = w[..., :-lag]
+            resid = resid - np.einsum("nab,bnt->ant", matrix, past)
+        return resid * self.inner.own_rows
+
     def sampler(self, z: Array, coefficients: Array, scheme: Scheme) -> Sampler:
         """With the residuals that these coefficients leave, and the data's start and drifts."""
         inner, w, size = self.inner, self.stationary(z), len(z)
-        resid = centred = inner.centred(w)
-        for lag, matrix in enumerate(np.moveaxis(vector.lag_matrices(coefficients), -3, 0), 1):
-            past = np.zeros_like(centred)
-            past[..., lag:] = centred[..., :-lag]
-            resid = resid - np.einsum("nab,bnt->ant", matrix, past)
-        resid = with_chance_means(inner.centred(resid * inner.own_rows), inner)
-
-        drift = w.sum(axis=-1) / inner.length
+        resid = inner.centred(self._filtered(inner.centred(w), coefficients))
+        drift = mean = w.sum(axis=-1) / inner.length
         if size > 1 and self.trend != "ct":
             gain = np.linalg.inv(np.eye(size) - vector.lag_matrices(coefficients).sum(axis=-3))
             variance = diagonal(gram(gain @ resid.swapaxes(0, 1))) / inner.length[:, None] ** 2
-            drift *= drift_share(drift.T**2 / variance, self.spans.periods)[:, None]
+            drift = mean * drift_share(mean.T**2 / variance, self.spans.periods)[:, None]
         elif self.trend != "ct":
-            drift[:] = 0
+            drift = 0 * mean
+        if self.integrated == size and not drift.any():
+            # With no mean to estimate, entities that move as one keep doing so in the draws.
+            resid = self._filtered(w, coefficients)
+        else:
+            resid = with_chance_means(resid, inner)
         path = z[..., :1] + drift[..., None] * np.arange(z.shape[-1])
         path[self.integrated :] = 0
         return Sampler(

@@ -1,4 +1,4 @@
-"""What a default call costs, the first of its process: every test, and every fit with its summary."""
+"""What a first default call costs: every test, and every fit with its summary."""
 
 import warnings
 from functools import partial

@@ -67,15 +67,15 @@ def tester(calls, draws):
             y = statistic.as_panels(z if name == "rank_test" else np.roll(z, -1, axis=1))
             statistic, source = statistic.configured(y, spans), type(statistic).sampler
             if source not in panels:
-                drawn = statistic.as_panels(statistic.sampler(y, spans)(rng, draws))
-                panels[source] = np.concatenate([y, drawn])
+                drawn = statistic.sampler(y, spans)(rng, draws) if draws else z[:0]
+                panels[source] = np.concatenate([y, statistic.as_panels(drawn)])
             values = nulls.statistics_of(statistic, spans, panels[source])
             laws = values[1:][np.isfinite(values[1:]).all(axis=1)].T
             for (key, tail), value, law in zip(
                 statistic.tails.items(), values[0], laws, strict=True
             ):
                 found[f"{name} {key}".removesuffix(" value")] = SimpleNamespace(
-                    pvalue=Draws(law).pvalue(value, tail),
+                    pvalue=Draws(law).pvalue(value, tail) if draws else 1.0,
                     pvalue_asymptotic=statistic.asymptotic(key, spans).pvalue(value, tail),
                     statistic=value if tail == "left" else -value,
                 )
@@ -106,6 +106,9 @@ def cell_rates(family, cell, reps, names=None, **options):
         reps=("pvalue", "size"), size=("pvalue", _share), asymptotic=("pvalue_asymptotic", _share)
     )
     if alternative is not None:
+        if width == 2 and not null:
+            # A cointegrated panel has its own drift and short run, which the critical value shares.
+            true = study({"rho": 0.999}, reps // 2, 0)
         false, critical = study(alternative, reps // 8, 59), true["statistic"].quantile(0.05)
         table["power"] = false["pvalue"].agg(_share)
         table["adjusted"] = pd.Series({k: (v["statistic"] <= critical[k]).mean() for k, v in false})

@@ -209,3 +209,10 @@ def test_a_large_panel_stops_drawing_once_its_verdict_is_settled():
     assert (test.reps, asked.reps) == (199, 299)
     assert test.pvalue + 3 * test.pvalue_error < 0.05
     assert "Monte Carlo" in str(test)
+
+
+def test_blocks_in_which_a_series_is_pegged_are_not_taken_for_ordinary_ones():
+    y = np.random.default_rng(0).normal(size=(60, 10)).cumsum(axis=0)
+    y[:50, 0] = y[50, 0]
+    with pytest.raises(pm.PanelDataError, match="not defined in 30 of its 39 draws"):
+        unitroot.variance_ratio(y, inference="subsample")
