@@ -1,36 +1,26 @@
 """The base of every results class."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, cast
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from panelmue._options import Count, Share, check_choice, first_few, given_options, public
+from panelmue._options import Share, check_choice, first_few, public
 from panelmue.data.sample import Sample
-from panelmue.diagnostics.dependence_summary import describe_dependence
-from panelmue.diagnostics.slope_dispersion import SlopeTest
-from panelmue.diagnostics.slope_homogeneity import SlopeInference, slope_test
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Percentiles, Resampled
 from panelmue.inference.deferred import Deferred
-from panelmue.inference.dependence import Variant, cd_test, lm_test
 from panelmue.models.base.averaging import decisive_entities
-from panelmue.models.base.coefficients import BaseResults, checked
+from panelmue.models.base.coefficients import checked
+from panelmue.models.base.diagnosed import DiagnosedResults
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.prediction import continued_effects
 from panelmue.models.base.redraws import Redraws
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.correlation import correlation_matrix
-from panelmue.numerics.effects import Effects
-from panelmue.numerics.long_run import Kernel
-from panelmue.numerics.replications import RandomSource
-from panelmue.numerics.workers import Workers
 from panelmue.report import plots
-from panelmue.report.outcomes import PanelTestResult
 from panelmue.report.text import (
     TREND_NAMES,
     Block,
@@ -46,7 +36,7 @@ if TYPE_CHECKING:
 _FEWEST_DRAWS = 39
 
 
-class PanelResults(BaseResults):
+class PanelResults(DiagnosedResults):
     """Estimates, tests and tables of a fitted model, under statsmodels' names.
 
     `PanelModel.fit` returns it. Subclass it, and name the subclass in a model's ``results_class``,
@@ -190,177 +180,6 @@ class PanelResults(BaseResults):
         return predicted
 
     @public
-    def test_dependence(
-        self,
-        method: Literal["cd", "lm", "scaled_lm"] = "cd",
-        *,
-        variant: Variant | None = None,
-        n_factors: int = 1,
-        rng: RandomSource = None,
-    ) -> PanelTestResult:
-        """Test that the residuals of different entities are uncorrelated.
-
-        Parameters
-        ----------
-        method : {"cd", "lm", "scaled_lm"}, default "cd"
-            Pesaran's CD, from the sum of the pairwise correlations; Breusch and Pagan's LM, from
-            the sum of their squares; or LM standardized for many entities.
-        variant : {"plain", "weighted", "corrected", "juodis_reese"}, optional
-            The form of CD. The default is "weighted" if the model removed period effects, averages
-            or principal components, and otherwise "plain". The corrected one starts from residuals
-            that still hold the common factors.
-        n_factors : int, default 1
-            The principal components that the corrected variant takes out.
-        rng : int, SeedSequence or Generator, optional
-            The source of the random signs of "juodis_reese". The default is a fixed seed.
-
-        Returns
-        -------
-        PanelTestResult
-            A small p-value is evidence of dependence.
-
-        See Also
-        --------
-        panelmue.diagnostics.pesaran_cd : The CD test and its variants.
-        panelmue.diagnostics.breusch_pagan_lm : The LM tests.
-
-        Examples
-        --------
-        >>> import panelmue as pm
-        >>> data = pm.datasets.consumption()
-        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
-        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
-        >>> round(res.test_dependence("cd").statistic, 2)
-        23.65
-        """
-        sample, resid = self.sample, self._resid
-        if method != "cd":
-            if variant is not None:
-                raise ValueError("variant goes with method='cd'.")
-            test = lm_test(
-                resid, sample.rows, method == "scaled_lm", max(self._entity_terms.basis.shape[1], 1)
-            )
-            note = (
-                "Warning: the model took a common component out of these residuals, which "
-                "correlates them, so LM rejects too often."
-            )
-            return replace(test, notes=(*test.notes, note)) if self._centred_by_period else test
-        if variant == "corrected":
-            resid = sample.effects.detrend(self._explained + resid)
-        variant = variant or ("weighted" if self._centred_by_period else "plain")
-        test = cd_test(resid, sample.rows, variant, rng, n_factors, self._entity_terms.basis)
-        defactored = self._centred_by_period and not sample.time_effects
-        if variant == "weighted" and defactored and self.n_entities < 20:
-            note = (
-                "Warning: factors estimated from fewer than 20 entities leave the residuals "
-                "correlated, so this test rejects too often."
-            )
-            return replace(test, notes=(*test.notes, note))
-        return test
-
-    @public
-    def test_homogeneity(
-        self,
-        method: SlopeTest | None = None,
-        *,
-        hac: bool = False,
-        kernel: Kernel = "bartlett",
-        bandwidth: Count | None = None,
-        inference: SlopeInference = "bootstrap",
-        reps: int | None = None,
-        rng: RandomSource = None,
-        n_jobs: Workers | None = None,
-        progress: bool | None = None,
-    ) -> PanelTestResult:
-        """Test that the entities share their slopes.
-
-        Whatever the model removes from each entity, such as cross-section averages, is removed here
-        too.
-
-        Parameters
-        ----------
-        method : {"pesaran_yamagata", "swamy"}, default "pesaran_yamagata"
-            Weight the entities by their variances under the null, or under their own fits.
-        hac : bool, default False
-            Allow for serial correlation, in the first of these.
-        bandwidth : int, optional
-            The lags of that window, with `hac`; by default 4 (T / 100)^(2/9).
-        inference : {"bootstrap", "finite-T", "asymptotic"}, default "bootstrap"
-            Where the p-value comes from. The bootstrap allows for dependence between entities,
-            serial correlation and changing volatility; the other two assume them away.
-        reps : int, optional
-            Bootstrap draws, at least 99. The default is 999, or fewer for a large panel.
-
-        Returns
-        -------
-        PanelTestResult
-            A small p-value is evidence that the slopes differ.
-
-        See Also
-        --------
-        panelmue.diagnostics.slope_homogeneity : The same test, from data.
-
-        Examples
-        --------
-        >>> import panelmue as pm
-        >>> data = pm.datasets.consumption()
-        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
-        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
-        >>> round(res.test_homogeneity("swamy").statistic, 1)
-        77.2
-        """
-        drawing = given_options({"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress})
-        terms, method = self._entity_terms, method or "pesaran_yamagata"
-        return slope_test(self.sample, terms, method, hac, kernel, bandwidth, inference, drawing)
-
-    @public
-    def dependence_summary(self, lags: Count = 1) -> pd.DataFrame:
-        """How strongly the entities' residuals move together, and how persistent they are.
-
-        Parameters
-        ----------
-        lags : int, default 1
-            Lagged changes in each entity's ADF regression.
-
-        Returns
-        -------
-        DataFrame
-            One column, ``resid``. The rows are the mean absolute and the mean correlation, the
-            shares of the first two principal components, and the mean ADF t-ratio.
-
-        See Also
-        --------
-        panelmue.diagnostics.dependence_summary : The same figures, from data.
-
-        Examples
-        --------
-        >>> import panelmue as pm
-        >>> data = pm.datasets.consumption()
-        >>> formula = "diff(log(consumption)) ~ diff(log(income))"
-        >>> res = pm.MeanGroup.from_formula(formula, data, "country", "year").fit()
-        >>> res.dependence_summary().round(2)
-                              resid
-        mean_abs_correlation   0.24
-        mean_correlation       0.22
-        share_pc1              0.30
-        share_pc2              0.10
-        mean_adf              -4.39
-        """
-        return describe_dependence({"resid": self._resid}, self.sample.rows, lags)
-
-    @public
-    def plot_residual_correlation(self, *, ax: "Axes | None" = None) -> "Figure":
-        """Plot a map of the correlations between the entities' residuals.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure that holds the plot.
-        """
-        matrix = correlation_matrix(self._resid, self.sample.rows)
-        return plots.correlation_plot(matrix, self.sample.entities, ax)
-
-    @public
     def plot_entity_params(
         self, name: str | None = None, alpha: Share = 0.05, *, ax: "Axes | None" = None
     ) -> "Figure":
@@ -400,24 +219,9 @@ class PanelResults(BaseResults):
     def _labels(self) -> list[str]:
         return list(self.sample.names)
 
-    @property
-    def _centred_by_period(self) -> bool:
-        return self.sample.time_effects
-
-    @property
-    def _entity_terms(self) -> Effects:
-        """Everything but the regressors that each entity has its own coefficients on."""
-        return self.sample.effects
-
     @cached_property
     def _cov(self) -> Array:
         return self._read_cov()
-
-    @property
-    def _explained(self) -> Array:
-        """What the effects account for in each regression row."""
-        sample = self.sample
-        return np.where(sample.rows, sample.raw_y - self._fit_of(sample.raw_x) - self._resid, 0)
 
     def _read_cov(self) -> Array:
         cov, size = self._estimate.cov, len(self._names)
@@ -428,21 +232,12 @@ class PanelResults(BaseResults):
             raise PanelDataError(f"The variance of {name} is not positive in this sample.")
         return values
 
-    def _fit_of(self, x: Array) -> Array:
-        return np.vecdot(x, self._slopes[..., None, :])
-
     def _settings(self) -> dict[str, object]:
         return {
             "Entity terms": TREND_NAMES[self.sample.trend],
             "Time effects": "yes" if self.sample.time_effects else "no",
             **self._estimate.settings,
         }
-
-    def _dependence_facts(self) -> list[tuple[str, object]]:
-        facts = super()._dependence_facts()
-        if self._dependence and self._centred_by_period:
-            facts[0] = ("Residual CD (weighted)", facts[0][1])
-        return facts
 
     def _remarks(self) -> Sequence[str]:
         own = self._averaged
