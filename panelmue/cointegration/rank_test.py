@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, Unpack
 
 import pandas as pd
@@ -167,6 +168,10 @@ def rank_test(
     for rank in range(panel.n_endog):
         tested = replace(first, rank=rank, given=given.get(rank))
         figures = tested.evaluate(prepared.y, prepared.spans)
-        families[rank] = conclude(replace(prepared, statistic=tested, figures=figures))
+        family = conclude(replace(prepared, statistic=tested, figures=figures))
+        origin = prepared.selection, f"rank {rank}"
+        null = partial(tested.sampler, prepared.y, prepared.spans)
+        tests = {k: replace(test, _origin=origin, _fit_null=null) for k, test in family.items()}
+        families[rank] = PanelTestFamily(family.name, tests)
     prepared.selection.announce()
     return RankTests(families, statistic, alpha)

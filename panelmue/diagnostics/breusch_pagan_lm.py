@@ -1,5 +1,6 @@
 """Breusch and Pagan's LM test."""
 
+from dataclasses import replace
 from typing import Any
 
 from panelmue._options import public
@@ -61,4 +62,4 @@ def breusch_pagan_lm(
     """
     selection = select_pairs(read_variable(y, data, entity, time, freq, missing), balance)
     result = lm_test(selection.panel.y[selection.kept], selection.rows[selection.kept], scaled)
-    return selection_reported(result, selection)
+    return selection_reported(replace(result, _origin=(selection, "independence")), selection)

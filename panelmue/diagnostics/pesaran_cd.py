@@ -1,5 +1,6 @@
 """Pesaran's CD test."""
 
+from dataclasses import replace
 from typing import Any
 
 from panelmue._options import public
@@ -77,4 +78,4 @@ def pesaran_cd(
     selection = select_pairs(read_variable(y, data, entity, time, freq, missing), balance)
     kept = selection.kept
     result = cd_test(selection.panel.y[kept], selection.rows[kept], variant, rng, n_factors)
-    return selection_reported(result, selection)
+    return selection_reported(replace(result, _origin=(selection, "independence")), selection)

@@ -30,11 +30,14 @@ class Dispersion:
     def _gram(self) -> Array:
         return entity_cross_products(self.x)
 
+    def pooled(self, y: Array) -> Array:
+        """The slopes (..., K) of least squares on all entities together."""
+        return times(scaled_inverse(self._gram.sum(axis=0)), self._products(y).sum(axis=-2))
+
     def fits(self, y: Array) -> tuple[Array, Array]:
         """Each entity's slopes (..., N, K), and the residuals (..., N, T) of the pooled fit."""
-        right = times(self.x.swapaxes(0, 1), y)
-        pooled = times(scaled_inverse(self._gram.sum(axis=0)), right.sum(axis=-2))
-        return times(scaled_inverse(self._gram), right), y - np.tensordot(pooled, self.x, axes=1)
+        slopes = times(scaled_inverse(self._gram), self._products(y))
+        return slopes, y - np.tensordot(self.pooled(y), self.x, axes=1)
 
     def terms(self, y: Array) -> Array:
         """Each entity's squared distance (..., N) from the weighted pooled slopes."""
@@ -56,6 +59,9 @@ class Dispersion:
         cells = WORKSPACE * self.x[..., errors.window].size
         sums = replications.run(partial(self._draw, errors), cells)
         return defined(sums, "The statistic")
+
+    def _products(self, y: Array) -> Array:
+        return times(self.x.swapaxes(0, 1), y)
 
     def _draw(self, errors: Errors, rng: np.random.Generator, reps: int) -> Array:
         return singly_on_failure(self.terms, self.effects.remove(errors(rng, reps))).sum(axis=-1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -190,10 +191,19 @@ def slope_test(
         ),
         settings=facts,
         notes=notes,
+        _origin=(sample.selection, "equal_slopes"),
+        _fit_null=partial(_pooled_fit, sample, dispersion, z[-1]),
     )
     if len(sample.selection.dropped) > announced:
         sample.selection.announce()
     return selection_reported(result, sample.selection)
+
+
+def _pooled_fit(
+    sample: Sample, dispersion: Dispersion, y: Array
+) -> tuple[Sample, Array, Array, Effects]:
+    """The sample with its pooled slopes, their residuals, and the terms taken out before them."""
+    return sample, dispersion.pooled(y), dispersion.fits(y)[1], dispersion.effects
 
 
 def _standardization(

@@ -84,8 +84,10 @@ class Errors:
         return cls(sampler, rows, slice(None))
 
     @classmethod
-    def serial(cls, resid: Array, fits: OwnFits, gain: Array | float = 1.0) -> "Errors":
-        """Signs on whole periods behind a sieve, with the shocks multiplied by `gain` (N, T).
+    def serial(
+        cls, resid: Array, fits: OwnFits, gain: Array | float = 1.0, scheme: Scheme = "period signs"
+    ) -> "Errors":
+        """Random signs behind a sieve, with the shocks multiplied by `gain` (N, T).
 
         The sieve is fitted to what the entities' own regressions leave of `resid`, so that
         differences in their slopes do not pass for serial correlation.
@@ -105,7 +107,8 @@ class Errors:
         for lag, weights in enumerate(sampler.coefficients[:, 0].T, 1):
             shocks = shocks - weights[:, None] * np.nan_to_num(shift(packed, lag))
         shocks = shocks * spans.pack((rows * gain)[:, window])
-        return cls(replace(sampler, shocks=Residuals(shocks[None, None], spans)), rows, window)
+        sampler = replace(sampler, shocks=Residuals(shocks[None, None], spans, scheme))
+        return cls(sampler, rows, window)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         errors = np.zeros((reps, *self.rows.shape))

@@ -1,6 +1,6 @@
 """What hypothesis tests return."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -96,6 +96,8 @@ class PanelTestResult(Printable):
     notes: tuple[str, ...] = ()
     #: The data and the name of the null, from which `simulation.like` draws.
     _origin: tuple[Selection, str] | None = None
+    #: Fits the null to those data, where its name does not say enough.
+    _fit_null: Callable[[], Any] | None = None
 
     @public
     def summary(self) -> "Summary":

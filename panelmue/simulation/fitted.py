@@ -1,4 +1,4 @@
-"""Drawing a fit's variables anew, with its coefficients as the truth."""
+"""Drawing the variables anew, with a fitted model or a fitted null as the truth."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,6 +6,8 @@ from typing import cast
 
 import numpy as np
 
+from panelmue.data.selection import Selection
+from panelmue.inference.regression_errors import Errors, OwnFits
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals
 from panelmue.inference.sieve import sieve
@@ -15,6 +17,7 @@ from panelmue.models.base.results import PanelResults
 from panelmue.models.gvar.results import GlobalVARResults
 from panelmue.models.vecm.results import PanelVECMResults
 from panelmue.numerics.arrays import Array, Mask
+from panelmue.numerics.effects import Effects
 from panelmue.numerics.johansen import origin_of
 
 #: Draws the variables (V, N, T) of the entities that were used, on the whole grid of periods.
@@ -71,13 +74,39 @@ class _Global:
         return values.swapaxes(0, 1)
 
 
-def equation(result: PanelResults) -> Draw:
+@dataclass(frozen=True)
+class _Independent:
+    """One variable: each entity's mean (N, 1), plus errors."""
+
+    means: Array
+    errors: Errors
+
+    def __call__(self, rng: np.random.Generator) -> Array:
+        return self.means + self.errors(rng, 1)
+
+
+def independent(selection: Selection) -> Draw:
+    """Each entity's own autoregression, with a sign for each of its shocks."""
+    rows = selection.rows[selection.kept]
+    y, effects = np.where(rows, selection.panel.y[selection.kept], 0), Effects.build(rows, "c")
+    fits = OwnFits.of(effects, np.zeros((0, *rows.shape)))
+    errors = Errors.serial(effects.remove(y), fits, scheme="cell signs")
+    return _Independent((y.sum(axis=1) / effects.counts)[:, None], errors)
+
+
+def system(selection: Selection, sampler: Sampler) -> Draw:
+    """The paths of a sampler that was fitted to all the variables."""
+    values = np.zeros_like(selection.panel.values[:, selection.kept])
+    return _Paths(values, selection.window, sampler, np.zeros(1))
+
+
+def equation(redraws: Redraws) -> Draw:
     """The regressors stay as they are, but for lags of the dependent variable."""
-    sample = result.sample
+    sample = redraws.sample
     labels = sample.selection.panel.names
     # The stack may hold further terms made from the variables, which a new fit makes again.
     places = {k: sample.names.index(v) for k, v in enumerate(labels) if k and v in sample.names}
-    return _Equation(result._redraws(sample, random_slopes=False), {0: -1} | places)
+    return _Equation(redraws, {0: -1} | places)
 
 
 def long_run(result: PanelResults) -> Draw:

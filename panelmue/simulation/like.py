@@ -12,6 +12,7 @@ import pandas as pd
 
 from panelmue._options import Between, public
 from panelmue.data.selection import Selection
+from panelmue.models.base.redraws import Redraws
 from panelmue.models.base.results import PanelResults
 from panelmue.models.cointegrated.model import PanelCointegration
 from panelmue.models.gvar.results import GlobalVARResults
@@ -88,7 +89,7 @@ class _Like(Process):
 
 @dataclass(frozen=True, kw_only=True)
 class LikeFit(_Like):
-    """Panels in which a fit's coefficients are true."""
+    """Panels in which a fitted model is true."""
 
     draw: Any = field(repr=False)
     truth: Any = field(repr=False)
@@ -121,21 +122,20 @@ def like(result: Any) -> Process:
     Parameters
     ----------
     result : fitted model, PanelTestResult or PanelTestFamily
-        For any fitted model, its coefficients are the truth. For a test of a unit root, of
-        stationarity or of cointegration, its null is true.
+        For a fitted model, its coefficients are the truth. For a test, its null is true.
 
     Returns
     -------
     Process
         For `monte_carlo`. Its panels have the entities that were used, with their periods and
         missing cells. Its ``formula`` names the variables: ``log(income)`` becomes ``log_income``.
-        A test's process has ``rho``, the root of the variable or of its deviation from the long
-        run, and ``replace(rho=...)`` gives an alternative.
+        For a test of a unit root, of stationarity or of cointegration it has ``rho``, the root of
+        the variable or of its deviation from the long run; ``replace(rho=...)`` changes that.
 
     Raises
     ------
     TypeError
-        For any other result, such as a test of dependence or of rank.
+        For any other result, and for a test that only a fit can give, such as Hausman's.
     ValueError
         For a family of tests with different nulls.
 
@@ -146,7 +146,8 @@ def like(result: Any) -> Process:
     Notes
     -----
     The shocks are the data's own, with one random sign for each period. They keep the dependence
-    between entities, heavy tails and changes in volatility.
+    between entities, heavy tails and changes in volatility. For a test of dependence, each shock
+    gets its own sign.
 
     A regression keeps its regressors, its effects and each entity's fitted slopes, and lags of the
     dependent variable are rebuilt. A cointegrating regression and a system draw all their
@@ -176,9 +177,11 @@ def like(result: Any) -> Process:
         draw, selection = fitted.error_correction(result), result._whole
         layout = _Layout.of(selection, selection.rows[None, selection.kept])
     elif isinstance(result, PanelResults):
-        selection, integrated = result._selection, isinstance(result.model, PanelCointegration)
-        draw = fitted.long_run(result) if integrated else fitted.equation(result)
-        layout = _Layout.of(selection, _cells(result))
+        if isinstance(result.model, PanelCointegration):
+            draw = fitted.long_run(result)
+        else:
+            draw = fitted.equation(result._redraws(result.sample, random_slopes=False))
+        layout = _Layout.of(result._selection, _cells(result))
     else:
         raise TypeError(
             f"like needs a fitted model or a test's result; got {type(result).__name__}."
@@ -205,23 +208,38 @@ def _truth(result: Any) -> dict[str, Any]:
     return dict(params)
 
 
-def _like_test(result: PanelTestResult | PanelTestFamily) -> LikeTest:
+def _like_test(result: PanelTestResult | PanelTestFamily) -> Process:
+    test = _source(result)
+    assert test._origin is not None
+    (selection, null), truth = test._origin, {}
+    layout = _Layout.of(selection, selection.rows[None, selection.kept])
+    if null == "independence":
+        draw = fitted.independent(selection)
+    elif test._fit_null is None:
+        roots = KnownRoot.of(selection)
+        rho = 1.0 if null in ("unit_root", "no_cointegration") else roots.fitted
+        return LikeTest(*layout.cells.shape[1:], layout=layout, rho=rho, roots=roots)
+    elif null == "equal_slopes":
+        sample, slopes, resid, terms = test._fit_null()
+        draw = fitted.equation(Redraws.of(sample, sample, slopes, resid, terms))
+        truth = dict(zip(sample.names, slopes, strict=True))
+    else:
+        draw = fitted.system(selection, test._fit_null())
+    return LikeFit(*layout.cells.shape[1:], layout=layout, draw=draw, truth=truth)
+
+
+def _source(result: PanelTestResult | PanelTestFamily) -> PanelTestResult:
+    """A test that knows its data, and whose null is that of the whole result."""
     tests = result if isinstance(result, PanelTestFamily) else {"": result}
-    origins = {key: test._origin for key, test in tests.items() if test._origin}
-    if not origins or next(iter(origins.values()))[0].panel.n_endog > 1:
+    nulls = {test._origin[1]: key for key, test in tests.items() if test._origin}
+    if not nulls:
         raise TypeError(
-            f"like cannot draw under the null of {result.name!r}. It takes a test of a unit root, "
-            "of stationarity or of cointegration, or a fitted model."
+            f"like cannot draw under the null of {result.name!r}, which does not hold its data. "
+            "Pass the fit that it came from, or a test that was run on the data."
         )
-    if len(nulls := {null: key for key, (_, null) in origins.items()}) > 1:
+    if len(nulls) > 1:
         raise ValueError(
             f"The tests of {result.name!r} have different nulls; pass one of them, such as "
             f"{' or '.join(f'result[{key!r}]' for key in nulls.values())}."
         )
-    selection, null = next(iter(origins.values()))
-    roots, layout = (
-        KnownRoot.of(selection),
-        _Layout.of(selection, selection.rows[None, selection.kept]),
-    )
-    rho = 1.0 if null in ("unit_root", "no_cointegration") else roots.fitted
-    return LikeTest(*layout.cells.shape[1:], layout=layout, rho=rho, roots=roots)
+    return tests[nulls.popitem()[1]]

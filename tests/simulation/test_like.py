@@ -139,10 +139,46 @@ def test_a_test_of_cointegration_keeps_the_drifts_and_slopes():
     np.testing.assert_allclose(ours, theirs, atol=0.06)
 
 
+@pytest.mark.parametrize("test", [pm.diagnostics.pesaran_cd, pm.diagnostics.breusch_pagan_lm])
+def test_a_test_of_dependence_keeps_each_entity_and_cuts_their_ties(test):
+    holed = RATES.drop([("AUS", 1973), ("CAN", 1990)])
+    drawn = (
+        pickle.loads(pickle.dumps(like(test("diff(q)", holed))))()["diff_q"].unstack(0).sort_index()
+    )
+    real = holed["q"].unstack(0).sort_index().diff().iloc[1:]
+    np.testing.assert_array_equal(drawn.isna(), real.isna())
+    np.testing.assert_allclose(drawn.std(), real.std(), rtol=0.3)
+    pairs = np.triu_indices(20, 1)
+    assert abs(drawn.corr().to_numpy()[pairs].mean()) < 0.05 < real.corr().to_numpy()[pairs].mean()
+    assert drawn.apply(pd.Series.autocorr).mean() > 0.15
+
+
+@pytest.mark.parametrize("kind", [pm.MeanGroup, pm.CCEMeanGroup])
+def test_a_test_of_slopes_draws_equal_ones(kind):
+    fit = kind.from_formula(GROWTH, HOLED).fit()
+    process = pickle.loads(pickle.dumps(like(fit.test_homogeneity(inference="finite-T"))))
+    fits = [kind.from_formula(process.formula, process(k)).fit() for k in range(30)]
+    means = np.mean([each.entity_params for each in fits], axis=0)
+    assert means.std() < 0.35 * fit.entity_params.to_numpy().std()
+    assert means.mean() == pytest.approx(*process.truth.values(), abs=0.03)
+    assert fits[0].resid.index.equals(fit.resid.index)
+
+
+def test_a_test_of_rank_draws_at_that_rank():
+    tests = pickle.loads(pickle.dumps(pm.cointegration.rank_test(SYSTEM, HOLED, **CHEAP)))
+    assert like(tests[0])().index.equals(HOLED.index)
+
+    def trace(process):
+        drawn = (pm.cointegration.rank_test(process.formula, process(k), **CHEAP) for k in range(5))
+        return np.mean([each[0].statistic for each in drawn])
+
+    assert trace(like(tests[1])) > trace(like(tests[0])) + 2
+
+
 def test_anything_else_is_refused_by_name():
-    with pytest.raises(TypeError, match="Pesaran CD test"):
-        like(pm.diagnostics.pesaran_cd("diff(q)", RATES))
-    with pytest.raises(TypeError, match="cannot draw under the null"):
+    with pytest.raises(TypeError, match=r"Pesaran CD test.*Pass the fit"):
+        like(pm.PanelOLS.from_formula(GROWTH, DATA).fit().test_dependence())
+    with pytest.raises(ValueError, match=r"result\[0\] or result\[1\]"):
         like(pm.cointegration.rank_test(SYSTEM, DATA, **CHEAP))
     with pytest.raises(TypeError, match="DataFrame"):
         like(DATA)
