@@ -112,8 +112,8 @@ def slope_homogeneity(
     >>> data = pm.datasets.consumption()
     >>> growth = "diff(log(consumption)) ~ diff(log(income))"
     >>> res = pm.diagnostics.slope_homogeneity(growth, data, entity="country", time="year")
-    >>> round(res.statistic, 2), res.pvalue < 0.05
-    (6.69, True)
+    >>> round(res.statistic, 2), res.pvalue_asymptotic < 0.05, res.pvalue < 0.05
+    (6.69, True, False)
     """
     drawing = given_options({"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress})
     panel = read_regression(y, data, entity, time, freq, missing)
