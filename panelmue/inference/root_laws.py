@@ -1,15 +1,22 @@
 """Laws of an estimate of rho, for every true rho, where no exact one is known."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from panelmue.distributions.curve import Curve
 from panelmue.distributions.exact import ExactLaw
-from panelmue.inference.intervals import Interval
+from panelmue.distributions.laws import Draws
+from panelmue.inference.intervals import Interval, Law
 from panelmue.numerics.arrays import Array
+
+# At minus one the laws collapse.
+_LOWEST = -0.99
+# A unit root with a smaller p-value than this needs no draws of its own.
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -31,16 +38,16 @@ class NormalLaw:
 class BootstrapLaw:
     """The law of a feasible estimator, simulated at a few roots.
 
-    Draws are measured against the median and spread of the exact law. On that scale they hardly
+    Draws are measured against the median and spread of a simpler law. On that scale they hardly
     depend on rho, so they are interpolated between the roots and held constant beyond them.
     """
 
-    reference: ExactLaw
+    reference: Law
     roots: Array
     draws: Array
 
     @classmethod
-    def from_draws(cls, reference: ExactLaw, draws: Mapping[float, Array]) -> "BootstrapLaw":
+    def from_draws(cls, reference: Law, draws: Mapping[float, Array]) -> "BootstrapLaw":
         """From the estimator's draws at each of a few roots."""
         roots = np.array(sorted(draws))
         centre, spread = _yardstick(reference, roots[:, None])
@@ -65,30 +72,106 @@ class BootstrapLaw:
         return including(*Interval.inverted(statistic, first).bounds(0.05))
 
     def curve(self, p: float) -> Curve:
-        reps = self.draws.shape[1]
-        if min(p, 1 - p) * (reps + 1) < 1 - 1e-9:
-            raise ValueError(f"{reps} replications cannot give the {p:g} quantile; raise reps.")
-        middle, low, high = (self.reference.curve(each) for each in (0.5, 0.025, 0.975))
-        rho, centre, spread = middle.rho, middle.values, high.values - low.values
-        quantiles = np.quantile(self.draws, p, axis=1, method="weibull")
+        rho, centre, spread = self._scale
+        quantiles = Draws(self.draws.T).critical(p, "left")
         return Curve(rho, centre + spread * np.interp(rho, self.roots, quantiles))
 
     def tails(self, x: float, rho: float) -> tuple[float, float]:
         weights = [np.interp(rho, self.roots, row) for row in np.eye(len(self.roots))]
         centre, spread = _yardstick(self.reference, rho)
-        draws = centre + spread * (np.array(weights) @ self.draws)
-        ranks = np.arange(1, len(draws) + 1) / (len(draws) + 1)
-        # Past the last draw, the tail goes on as a normal one with the draws' spread.
-        beyond = (x - np.clip(x, draws[0], draws[-1])) / max(draws.std(), 1e-300)
-        score = ndtri(np.interp(x, draws, ranks)) + beyond
-        return float(ndtr(score)), float(ndtr(-score))
+        law = Draws(centre + spread * (np.array(weights) @ self.draws))
+        return law.pvalue(x, "left"), law.pvalue(x, "right")
+
+    @property
+    def _scale(self) -> tuple[Array, Array, Array]:
+        middle, low, high = (self.reference.curve(each) for each in (0.5, 0.025, 0.975))
+        return middle.rho, middle.values, high.values - low.values
+
+
+@dataclass(frozen=True, eq=False)
+class RootBootstrap:
+    """The laws of the statistics behind M roots, drawn when first needed.
+
+    The draws are made at the estimates, and then at each end of the 95% intervals that those give.
+
+    Attributes
+    ----------
+    plain : sequence of Interval
+        The estimates and their statistics.
+    simulate : callable
+        Gives uncorrected coefficients (draws, M, K), the statistic first, for true roots (M,).
+    reps : int
+        How many draws it makes, undefined ones included.
+    """
+
+    plain: Sequence[Interval]
+    reference: Law
+    simulate: Callable[[Array], Array]
+    reps: int
+
+    def intervals(self) -> list[Interval]:
+        """The same estimates with these laws."""
+        return [replace(each, law=DeferredLaw(self, i)) for i, each in enumerate(self.plain)]
+
+    @cached_property
+    def draws(self) -> Array:
+        """Those at the estimates."""
+        return self.simulate(self._estimates)
+
+    @cached_property
+    def laws(self) -> list[BootstrapLaw]:
+        """One for each root."""
+        found = [(self._estimates, self.draws[..., 0])]
+        pairs = zip(self.plain, self._from(found), strict=True)
+        first = [replace(each, law=law) for each, law in pairs]
+        points = list(np.array([each.bounds(0.05) for each in first]).T)
+        if len(first) == 1 and first[0].pvalue(1.0) > _NEGLIGIBLE:
+            points.append(np.ones(1))  # for the unit-root test
+        for roots in np.maximum(points, _LOWEST):
+            if not any(np.array_equal(roots, done) for done, _ in found):
+                found.append((roots, self.simulate(roots)[..., 0]))
+        return self._from(found)
+
+    def settings(self) -> dict[str, object]:
+        """The summary's line."""
+        lost = self.reps - self.laws[0].draws.shape[1]
+        return {"Inference": f"bootstrap ({self.reps})"} | (
+            {"Undefined draws": lost} if lost else {}
+        )
+
+    @property
+    def _estimates(self) -> Array:
+        return np.maximum([each.estimate for each in self.plain], _LOWEST)
+
+    def _from(self, found: list[tuple[Array, Array]]) -> list[BootstrapLaw]:
+        count = min(len(draws) for _, draws in found)
+        return [
+            BootstrapLaw.from_draws(
+                self.reference, {roots[i]: draws[:count, i] for roots, draws in found[::-1]}
+            )
+            for i in range(len(self.plain))
+        ]
+
+
+@dataclass(frozen=True)
+class DeferredLaw:
+    """One of a bootstrap's laws."""
+
+    bootstrap: RootBootstrap
+    at: int
+
+    def curve(self, p: float) -> Curve:
+        return self.bootstrap.laws[self.at].curve(p)
+
+    def tails(self, x: float, rho: float) -> tuple[float, float]:
+        return self.bootstrap.laws[self.at].tails(x, rho)
 
 
 def simulable(rho: Array, reference: ExactLaw) -> Array:
     """Roots moved off the points where the law collapses."""
-    return np.clip(rho, -0.99, 0.999 if reference.design.trend == "n" else 1.0)
+    return np.clip(rho, _LOWEST, 0.999 if reference.design.trend == "n" else 1.0)
 
 
-def _yardstick(law: ExactLaw, rho: float | Array) -> tuple[Array, Array]:
-    """The exact law's median and the width of its central 95%."""
+def _yardstick(law: Law, rho: float | Array) -> tuple[Array, Array]:
+    """A law's median and the width of its central 95%."""
     return law.curve(0.5)(rho), law.curve(0.975)(rho) - law.curve(0.025)(rho)

@@ -78,13 +78,15 @@ class MeanCorrection:
         cov[1:, 1:] += inverse @ self._meat(self.own, self.params, self.cov_type)[1:, 1:] @ inverse
         return cov
 
+    @property
+    def kept(self) -> Integers | None:
+        """The variables of the regression that gives the statistic, if not all."""
+        return None if self.first is None else np.array([0, *self.first, -1])
+
     @cached_property
     def _own(self) -> Array:
-        """Cross-products of the regression that gives the statistic."""
-        if self.first is None:
-            return self.own
-        keep = np.array([0, *self.first, -1])
-        return self.own[:, keep[:, None], keep]
+        """Cross-products of that regression."""
+        return self.own if self.kept is None else self.own[:, self.kept[:, None], self.kept]
 
     @property
     def _stationary(self) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from panelmue.inference.coefficients import Roots
 from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import RootBootstrap
 from panelmue.models.base.estimate import Estimate
 from panelmue.numerics.covariance import Covariance, CovarianceModel
 
@@ -14,18 +15,20 @@ class AREstimate(Estimate):
 
     Attributes
     ----------
-
     covariance : Covariance, optional
         The cross-section covariance of the errors, where the method allows for one.
     error_model : CovarianceModel, optional
         How that was estimated.
     averages : bool
         Whether cross-section averages were removed.
+    bootstrap : RootBootstrap, optional
+        The draws behind the interval for rho.
     """
 
     covariance: Covariance | None = None
     error_model: CovarianceModel | None = None
     averages: bool = False
+    bootstrap: RootBootstrap | None = None
 
     @property
     def inversion(self) -> Interval | None:

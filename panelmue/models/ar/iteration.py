@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from panelmue.models.base.fitted import FittedModel
-from panelmue.numerics.arrays import Array, Mask, cross_products, entity_cross_products
+from panelmue.numerics.arrays import Array, Mask, entity_cross_products
 from panelmue.numerics.covariance import Covariance, CovarianceModel
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import solve_moments
@@ -32,7 +31,8 @@ class GLSFit:
 class MedianGLS:
     """Steps 1 to 4 of Phillips and Sul (2003), section 3.2; one step if `maxiter` is None.
 
-    `correct` removes the bias from coefficients (B, K).
+    `correct` removes the bias from coefficients (B, K). `start` is a covariance near those to
+    be found, as the data's is to those of its draws.
     """
 
     effects: Effects
@@ -40,13 +40,17 @@ class MedianGLS:
     correct: Callable[[Array], Array]
     maxiter: int | None
     tol: float
+    start: Covariance | None = None
 
     def fit(self, z: Array) -> GLSFit:
         """Iterate on the lags and the value, (B, K + 1, N, T), with their effects removed."""
         own = entity_cross_products(z)
         moments, converged = own.sum(axis=1), np.zeros(len(z), dtype=bool)
-        params = self.correct(solve_moments(moments).params)
         active, state, iterations = np.arange(len(z)), None, 0
+        if self.start is not None:
+            state = self.model.start_from(self.start, len(z))
+            moments = self.start.gls_moments(z, self.effects, own) if self.maxiter else moments
+        params = self.correct(solve_moments(moments).params)
         while active.size and iterations < (self.maxiter or 1):
             iterations += 1
             errors = self.model.fit(entity_resid(z, params[:, None]), self.effects, self.tol, state)
@@ -59,14 +63,6 @@ class MedianGLS:
                 state = None if state is None else state[~done]
         return GLSFit(moments, errors.covariance, converged, iterations)
 
-
-@dataclass(frozen=True)
-class RootDraws:
-    """Draws of the uncorrected rho under a fitted model: by GLS, or else by least squares."""
-
-    truth: FittedModel
-    gls: MedianGLS | None
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        z = self.truth.panels(rng, reps)
-        return pooled_slope(self.gls.fit(z).moments if self.gls else cross_products(z))
+    def moments(self, z: Array) -> Array:
+        """The GLS cross-products at which the iteration ends."""
+        return self.fit(z).moments

@@ -1,18 +1,27 @@
 """Mean-unbiased estimation (Phillips and Sul 2007): MUE, FGMUE and the CCE variant."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Roots
+from panelmue.models.ar.bootstrap import Pooled, with_bootstrap
 from panelmue.models.ar.correction import MeanCorrection
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.settings import Settings
 from panelmue.models.base.error_covariance import describe_covariance, fit_for_weighting
-from panelmue.numerics.arrays import Array, Integers, entity_cross_products, same_values, shift
-from panelmue.numerics.covariance import CovarianceFit
+from panelmue.models.base.redrawn import DRAW_TOL, Redrawn
+from panelmue.numerics.arrays import (
+    Array,
+    Integers,
+    cross_products,
+    entity_cross_products,
+    same_values,
+    shift,
+)
+from panelmue.numerics.covariance import Covariance, CovarianceFit, CovarianceModel
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import CovType, solve_moments
 from panelmue.numerics.sur import entity_resid
@@ -21,20 +30,45 @@ from panelmue.numerics.sur import entity_resid
 def mue(sample: Sample, settings: Settings) -> AREstimate:
     """Correct pooled least squares (section 5.1)."""
     correction = _least_squares(sample, settings, sample.variables, sample.effects)
-    return _corrected(sample, correction, "MUE", {"Standard errors": correction.cov_type})
+    estimate = _corrected(sample, correction, "MUE", {"Standard errors": correction.cov_type})
+    return _inferred(estimate, correction, Redrawn.of(sample, 1), Pooled(cross_products), settings)
 
 
 def fgmue(sample: Sample, settings: Settings) -> AREstimate:
     """Correct feasible GLS (section 5.2)."""
     sample, moments, errors = weighted_moments(sample, settings)
+    model = settings.covariance_model(sample)
     effects, first = sample.effects, _first_regression(sample, settings)
     correction = MeanCorrection(moments[None], effects, effects.basis, "nonrobust", first)
-    facts = describe_covariance(settings.covariance_model(sample))
-    return replace(
+    facts = describe_covariance(model)
+    estimate = replace(
         _corrected(sample, correction, "FGMUE", facts | {"First stage": settings.first_stage}),
         covariance=errors.covariance,
         converged=bool(errors.converged[0]),
     )
+    params, stage = _first_stage(sample, settings)
+    shift = params - solve_moments(cross_products(stage.remove(sample.variables))).params
+    gls = _TwoStage(effects, stage, shift, model, errors.covariance)
+    pooled = Pooled(gls, model.working_cells(effects))
+    return _inferred(estimate, correction, Redrawn.of(sample, 1), pooled, settings)
+
+
+@dataclass(frozen=True)
+class _TwoStage:
+    """FGMUE's cross-products for draws, whose first stage takes the sample's own correction."""
+
+    effects: Effects
+    stage: Effects
+    shift: Array
+    model: CovarianceModel
+    start: Covariance
+
+    def __call__(self, z: Array) -> Array:
+        first = z if self.stage is self.effects else self.stage.remove(z)
+        params = solve_moments(cross_products(first)).params + self.shift
+        start = self.model.start_from(self.start, len(z))
+        errors = self.model.fit(entity_resid(z, params[:, None]), self.effects, DRAW_TOL, start)
+        return errors.covariance.gls_moments(z, self.effects)
 
 
 def cce_mue(sample: Sample, settings: Settings) -> AREstimate:
@@ -52,32 +86,36 @@ def cce_mue(sample: Sample, settings: Settings) -> AREstimate:
     z = effects.remove(sample.variables)
     sample.check_rank(z, effects.dof, "cross-section averages")
     correction = _least_squares(sample, settings, z, effects)
-    return replace(
+    estimate = replace(
         _corrected(sample, correction, "CCE-MUE", {"Standard errors": correction.cov_type}),
         resid=entity_resid(z, correction.params[None]),
         averages=True,
     )
+    # The averages stand for factors that may be persistent, so the draws keep them as they are.
+    return _inferred(estimate, correction, Redrawn(z, effects, 1), Pooled(cross_products), settings)
 
 
 def weighted_moments(sample: Sample, settings: Settings) -> tuple[Sample, Array, CovarianceFit]:
     """GLS cross-products under the covariance of the first stage's residuals."""
     sample = fit_for_weighting(sample, settings.covariance_model(sample))
-    resid = sample.y - sample.x @ _first_stage(sample, settings)
+    resid = sample.y - sample.x @ _first_stage(sample, settings)[0]
     errors = settings.covariance_model(sample).fit(resid[None], sample.effects, settings.tol)
     return sample, errors.covariance.gls_moments(sample.variables[None], sample.effects)[0], errors
 
 
-def _first_stage(sample: Sample, settings: Settings) -> Array:
-    """Coefficients from which the residual covariance is estimated."""
+def _first_stage(sample: Sample, settings: Settings) -> tuple[Array, Effects]:
+    """Coefficients from which the residual covariance is estimated, and the effects beside them."""
+    effects = sample.effects
     if settings.first_stage == "pols":
-        return solve_moments(entity_cross_products(sample.variables).sum(axis=0)).params
+        return solve_moments(entity_cross_products(sample.variables).sum(axis=0)).params, effects
     if settings.first_stage == "mue_time_effects" and len(sample.rows) > 1:
         two_way = replace(sample, time_effects=True)
         try:
-            return _least_squares(two_way, settings, two_way.variables, two_way.effects).params
+            first = _least_squares(two_way, settings, two_way.variables, two_way.effects)
+            return first.params, two_way.effects
         except PanelDataError:
             pass  # time effects absorb a regressor that all entities share, so do without them
-    return _least_squares(sample, settings, sample.variables, sample.effects).params
+    return _least_squares(sample, settings, sample.variables, effects).params, effects
 
 
 def _averages(sample: Sample) -> Array:
@@ -129,3 +167,16 @@ def _corrected(
         settings=facts,
         notes=notes,
     )
+
+
+def _inferred(
+    estimate: AREstimate,
+    correction: MeanCorrection,
+    regression: Redrawn,
+    pooled: Pooled,
+    settings: Settings,
+) -> AREstimate:
+    if not settings.bootstrap:
+        return replace(estimate, settings={**estimate.settings, "Inference": "asymptotic"})
+    pooled, moments = replace(pooled, first=correction.kept), correction.own.sum(axis=0)
+    return with_bootstrap(estimate, regression, pooled, moments, settings)

@@ -1,6 +1,5 @@
 """Median-unbiased estimation (Phillips and Sul 2003): PEMU, PFGLS and PFGMU."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -12,24 +11,24 @@ from panelmue.distributions.exact import ExactLaw
 from panelmue.inference.coefficients import Roots
 from panelmue.inference.intervals import Interval
 from panelmue.inference.root_laws import BootstrapLaw
+from panelmue.models.ar.bootstrap import Pooled, with_bootstrap
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.higher_order import PooledLaw
-from panelmue.models.ar.iteration import GLSFit, MedianGLS, RootDraws
+from panelmue.models.ar.iteration import GLSFit, MedianGLS
 from panelmue.models.ar.mean_unbiased import weighted_moments
 from panelmue.models.ar.settings import Settings
 from panelmue.models.base.error_covariance import describe_covariance, fit_for_weighting
-from panelmue.models.base.fitted import FittedModel, canonical_order
+from panelmue.models.base.redrawn import Redrawn
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import ordinary, sum_form, to_sum_form
 from panelmue.numerics.covariance import Covariance
-from panelmue.numerics.effects import Effects
 from panelmue.numerics.lag_choice import Criterion, best_candidate
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.numerics.replications import BOOTSTRAP_REPS
 from panelmue.numerics.sur import entity_resid
 
-# Far below the simulation error of any feasible number of draws.
-_BOOTSTRAP_TOL = 1e-4
+# A draw's iteration stops at a step of this share of the exact 95% interval's width.
+_SETTLED = 0.05
 
 
 @dataclass(frozen=True)
@@ -71,15 +70,19 @@ class _Median:
         fit, lags, notes = solve_moments(moments), self.settings.lags, []
         theta, statistic = self.correct(fit.params[None])[0], float(fit.params[0])
         inversion, inference = Interval.inverted(statistic, self.exact), "exact law"
-        if self.settings.inference == "bootstrap" or lags > 1:
-            simulate, inference = self._simulator(theta, fit.params, covariance, gls)
-            inversion = Interval.inverted(
-                statistic, BootstrapLaw.around(statistic, self.exact, simulate, theta[0])
-            )
-        elif not self.exact.design.exact:
+        if lags > 1:
+            replications = self.settings.replications(BOOTSTRAP_REPS)
+
+            def simulate(rho: float) -> Array:
+                return self.higher.draws(np.append(rho, theta[1:]), replications)
+
+            law = BootstrapLaw.around(statistic, self.exact, simulate, theta[0])
+            inversion = Interval.inverted(statistic, law)
+            inference = f"simulated ({replications.reps})"
+        elif not (self.exact.design.exact or self.settings.bootstrap):
             notes.append(
                 "The exact law is approximated here, because time effects meet an unbalanced "
-                "panel or gaps come in very many patterns; inference='bootstrap' does without that."
+                "panel or gaps come in very many patterns; the default bootstrap does without that."
             )
         # An error in rho moves the other coefficients along this line.
         line = fit.inverse[0] / fit.inverse[0, 0]
@@ -89,7 +92,7 @@ class _Median:
         facts = (
             describe_covariance(self.settings.covariance_model(self.sample)) if covariance else {}
         )
-        return AREstimate(
+        estimate = AREstimate(
             params=ordinary(theta),
             cov=partial(_covariance, inversion, line, rest),
             method="PFGMU" if gls else "PEMU",
@@ -99,34 +102,19 @@ class _Median:
             settings=facts | {"Inference": inference},
             notes=notes,
         )
-
-    def _simulator(
-        self, theta: Array, biased: Array, covariance: Covariance | None, gls: MedianGLS | None
-    ) -> tuple[Callable[[float], Array], str]:
-        """Draws of the statistic at any rho, with the other coefficients held at `theta`."""
-        replications, sample = self.settings.replications(BOOTSTRAP_REPS), self.sample
-        if covariance is None or self.settings.inference != "bootstrap":
-            return (
-                lambda rho: self.higher.draws(np.append(rho, theta[1:]), replications),
-                f"simulated ({replications.reps})",
-            )
-        order = canonical_order(self.z)
-        effects = Effects.build(sample.rows[order], sample.trend, sample.time_effects)
-        cells = self.z.size // 2
+        if not self.settings.bootstrap:
+            return estimate
+        pooled = Pooled(cross_products)
         if gls:
             # With several lags, each draw takes the sample's own correction.
-            shifted = partial(np.add, theta - biased)
-            correct = self.exact.curve(0.5).first_reaching if len(theta) == 1 else shifted
-            gls = replace(gls, effects=effects, correct=correct, tol=max(gls.tol, _BOOTSTRAP_TOL))
-            cells += gls.model.working_cells(effects)
-
-        def simulate(rho: float) -> Array:
-            truth = FittedModel(
-                effects, covariance.take(order), np.append(rho, theta[1:]), len(theta)
-            )
-            return replications.run(RootDraws(truth, gls), cells)
-
-        return simulate, f"bootstrap ({replications.reps})"
+            shifted = partial(np.add, theta - fit.params)
+            correct = self.exact.curve(0.5).first_reaching if lags == 1 else shifted
+            width = self.exact.curve(0.975)(0.0) - self.exact.curve(0.025)(0.0)
+            tol = max(gls.tol, _SETTLED * float(width) * np.sqrt(max(1 - theta[0] ** 2, 0.1)))
+            gls = replace(gls, correct=correct, tol=tol, start=covariance)
+            pooled = Pooled(gls.moments, gls.model.working_cells(gls.effects))
+        regression = Redrawn.of(self.sample, lags)
+        return with_bootstrap(estimate, regression, pooled, moments, self.settings)
 
 
 def _covariance(inversion: Interval, line: Array, rest: Array) -> Array:
@@ -141,7 +129,7 @@ def _weighted(sample: Sample, settings: Settings) -> _Median:
 
 def pemu(sample: Sample, settings: Settings) -> AREstimate:
     """Invert the law of pooled least squares."""
-    if settings.inference == "exact":
+    if not settings.reports_covariance:
         steps = _Median(sample, settings)
         return steps.estimate(cross_products(steps.z), None, None)
     steps = _weighted(sample, settings)

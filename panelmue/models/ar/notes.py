@@ -6,8 +6,9 @@ from scipy.special import chdtrc
 from panelmue.data.sample import Sample
 from panelmue.distributions.exact import ExactLaw
 from panelmue.inference.intervals import Interval
-from panelmue.inference.root_laws import BootstrapLaw
+from panelmue.inference.root_laws import DeferredLaw
 from panelmue.models.ar.estimate import AREstimate
+from panelmue.models.base.redrawn import scheme_for
 from panelmue.numerics.arrays import Array, same_values, shift, sum_squares
 from panelmue.numerics.covariance import FactorCovariance, FullCovariance
 from panelmue.report.outcomes import PanelTestResult
@@ -30,17 +31,36 @@ def method_notes(estimate: AREstimate, sample: Sample, alpha: float) -> list[str
             f"Warning: the whole {percent(1 - alpha)} confidence set lies beyond one. The data "
             "look explosive, or the model is wrong; the interval is shown as [1, 1]."
         )
+    lower, upper = inversion.bounds(alpha)
+    if estimate.bootstrap and not lower <= inversion.estimate <= upper:
+        notes.append(
+            "Warning: the estimate lies outside its interval. Its correction assumes constant "
+            "volatility and a simple form of dependence, which the interval does not; rely on that."
+        )
     return notes
 
 
-def dependence_left(estimate: AREstimate, test: PanelTestResult | None) -> list[str]:
+def keeps_dependence(estimate: AREstimate, sample: Sample) -> bool:
+    """Whether the interval comes from draws that keep the dependence between entities."""
+    drawn = estimate.bootstrap is not None and estimate.inversion is not None
+    return drawn and scheme_for(sample.effects) == "period signs"
+
+
+def dependence_left(
+    estimate: AREstimate, sample: Sample, test: PanelTestResult | None
+) -> list[str]:
     """Dependence in the residuals of a method that assumes there is none."""
     if test is None or test.pvalue >= 0.05:
         return []
     covariance = estimate.covariance
     diagonal = isinstance(covariance, FactorCovariance) and not covariance.loadings.size
-    if covariance is not None and not diagonal:
+    if covariance is not None and not diagonal and estimate.method != "PEMU":
         return [f"The residual CD test finds dependence, which {estimate.method} allows for."]
+    if keeps_dependence(estimate, sample):
+        return [
+            "The residual CD test finds dependence, which the intervals allow for. GLS with a "
+            "factor covariance may be more precise."
+        ]
     return [
         f"Warning: the residuals show cross-section dependence (CD = {test.statistic:.2f}), which "
         f"this fit assumes away, so its intervals are too narrow. Use a GLS method, such "
@@ -65,17 +85,18 @@ def different_root(common: Interval | None, rho: float, alpha: float) -> list[st
 def covariance_too_large(estimate: AREstimate, sample: Sample) -> list[str]:
     """A covariance with so many unknowns that treating it as known misleads."""
     law = estimate.inversion.law if estimate.inversion else None
-    if estimate.covariance is None or isinstance(law, BootstrapLaw):
+    if estimate.covariance is None:
         return []
+    drawn = isinstance(law, DeferredLaw)
     n_entities, periods = len(sample.rows), np.median(sample.counts)
-    remedy = "; inference='bootstrap' allows for that" * isinstance(law, ExactLaw)
+    remedy = "; the default bootstrap allows for that" * (law is not None)
+    narrow = "" if drawn else f" and makes its interval too narrow{remedy}"
     if isinstance(estimate.covariance, FullCovariance) and 5 * n_entities > periods:
         return [
             f"Warning: the sample covariance of {n_entities} entities rests on {periods:g} "
-            f"periods, which biases the estimate and makes its interval too narrow{remedy}. "
-            "Consider error_cov='factor'."
+            f"periods, which biases the estimate{narrow}. Consider error_cov='factor'."
         ]
-    if n_entities > periods:
+    if n_entities > periods and not drawn:
         return [
             "With more entities than periods, error in the estimated covariance makes the "
             f"interval somewhat narrow{remedy}."
@@ -96,7 +117,7 @@ def unequal_variances(estimate: AREstimate, sample: Sample, resid: Array) -> lis
         return []
     return [
         "Warning: the entities' error variances differ, which PEMU assumes away; its interval "
-        f"should be about {widening - 1:.0%} wider. Use method='pfgmu' or 'mue'."
+        f"should be about {widening - 1:.0%} wider. The default bootstrap allows for that."
     ]
 
 

@@ -252,7 +252,7 @@ class PanelARResults(DynamicResults):
         common = self._common_root if estimate.covariance is not None else None
         return [
             *notes.method_notes(estimate, self.sample, alpha),
-            *notes.dependence_left(estimate, self._dependence),
+            *notes.dependence_left(estimate, self.sample, self._dependence),
             *notes.different_root(common, self.rho, alpha),
             *notes.covariance_too_large(estimate, self.sample),
             *notes.unequal_variances(estimate, self.sample, self._resid),

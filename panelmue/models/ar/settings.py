@@ -15,12 +15,13 @@ from panelmue.models.base.error_covariance import (
     check_factor_options,
     covariance_model,
 )
+from panelmue.models.base.redrawn import check_inference
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import CovType
 
 Method = Literal["pfgmu", "pemu", "pfgls", "pols", "mue", "fgmue", "cce_mue", "hk", "fd_iv", "gmm"]
-Inference = Literal["exact", "bootstrap"]
+Inference = Literal["bootstrap", "exact", "asymptotic"]
 FirstStage = Literal["mue_time_effects", "mue", "pols"]
 Correction = Literal["moment", "paper"]
 
@@ -31,13 +32,17 @@ _TAKES: dict[str, tuple[str, ...]] = {
     "pemu": (*COVARIANCE, "inference", *DRAWING),
     "pfgls": (*COVARIANCE, *_ITERATION),
     "pols": ("cov_type",),
-    "mue": ("cov_type", "correction"),
-    "fgmue": (*COVARIANCE, "first_stage", "correction"),
-    "cce_mue": ("cov_type", "correction"),
+    "mue": ("cov_type", "correction", "inference", *DRAWING),
+    "fgmue": (*COVARIANCE, "first_stage", "correction", "inference", *DRAWING),
+    "cce_mue": ("cov_type", "correction", "inference", *DRAWING),
     "hk": ("cov_type",),
     "fd_iv": ("cov_type",),
     "gmm": ("cov_type", "max_instruments"),
 }
+# The inference that each bias-corrected method has beside its default, the bootstrap.
+_PLAIN = dict.fromkeys(("pfgmu", "pemu"), "exact") | dict.fromkeys(
+    ("mue", "fgmue", "cce_mue"), "asymptotic"
+)
 _SEVERAL_LAGS = ("pfgmu", "pemu", "pfgls", "pols")
 
 
@@ -53,7 +58,9 @@ class Settings(Drawing):
     iterate: bool = False
     maxiter: int = 200
     tol: float = 1e-9
-    inference: Inference = "exact"
+    inference: Inference = "bootstrap"
+    #: Whether "pemu" estimates a covariance, which its interval does not use.
+    reports_covariance: bool = False
     first_stage: FirstStage = "mue_time_effects"
     correction: Correction = "moment"
     cov_type: CovType | None = None
@@ -81,7 +88,19 @@ class Settings(Drawing):
                 f"method={method!r} is for a model without regressors. With "
                 f"{', '.join(sample.names[lags:])}, use 'fgmue', 'mue' or 'cce_mue' and one lag."
             )
-        return cls(method=method, lags=lags, **({"iterate": method == "pfgmu"} | options)), notes
+        plain = "cov_type" in options or sample.resampled
+        defaults: dict[str, Any] = {
+            "iterate": method == "pfgmu",
+            "inference": _PLAIN.get(method, "asymptotic") if plain else "bootstrap",
+            "reports_covariance": options.get("inference") == "bootstrap"
+            or bool(options.keys() & {*COVARIANCE}),
+        }
+        return cls(method=method, lags=lags, **(defaults | options)), notes
+
+    @property
+    def bootstrap(self) -> bool:
+        """Whether a bias-corrected method takes its intervals from the sign bootstrap."""
+        return self.inference == "bootstrap"
 
     def covariance_model(self, sample: Sample) -> CovarianceModel:
         """The model of the errors."""
@@ -112,7 +131,16 @@ def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple
 def _check_options(method: str, lags: int, options: dict[str, Any]) -> None:
     check_used(method, beside_bootstrap(options), _TAKES[method])
     check_factor_options(options)
+    plain = _PLAIN.get(method, "asymptotic")
+    inference = options.get("inference", plain if "cov_type" in options else "bootstrap")
+    check_inference(method, inference, plain)
+    if method not in _PLAIN:
+        return
+    if inference == "bootstrap":
+        if "cov_type" in options:
+            raise ValueError(f"With method={method!r}, cov_type needs inference='asymptotic'.")
+        return
+    drawing = DRAWING if plain == "asymptotic" else ("reps",) * (lags == 1)
     for name in options:
-        simulated = (name == "reps" and lags == 1) or (method == "pemu" and name in COVARIANCE)
-        if simulated and options.get("inference") != "bootstrap":
+        if name in drawing or (method == "pemu" and name in COVARIANCE):
             raise ValueError(f"With method={method!r}, {name} needs inference='bootstrap'.")

@@ -4,12 +4,20 @@ from scipy.special import ndtr, ndtri
 
 from panelmue.data.sample import Sample
 from panelmue.distributions.exact import ExactLaw
-from panelmue.inference.intervals import Interval
-from panelmue.inference.root_laws import BootstrapLaw, NormalLaw
+from panelmue.inference.intervals import Interval, Law
+from panelmue.inference.root_laws import BootstrapLaw, DeferredLaw, NormalLaw
 from panelmue.models.ar import mean_unbiased, median_unbiased
 from panelmue.models.ar.estimate import AREstimate
+from panelmue.models.ar.notes import keeps_dependence
 from panelmue.models.ar.settings import Settings
 from panelmue.report.outcomes import LEVELS, PanelTestResult
+
+_NAMES: dict[type, str] = {
+    ExactLaw: "exact",
+    BootstrapLaw: "simulated",
+    NormalLaw: "asymptotic",
+    DeferredLaw: "bootstrap",
+}
 
 
 def unit_root_test(estimate: AREstimate, sample: Sample, lags: int) -> PanelTestResult:
@@ -20,21 +28,22 @@ def unit_root_test(estimate: AREstimate, sample: Sample, lags: int) -> PanelTest
     assert inversion is not None
     law, x = inversion.law, inversion.statistic
     pvalue = law.tails(x, 1.0)[0]
-    inference = {ExactLaw: "exact", BootstrapLaw: "simulated", NormalLaw: "asymptotic"}[type(law)]
+    plain = law.bootstrap.plain[0] if isinstance(law, DeferredLaw) else inversion
     return PanelTestResult(
         name=f"Unit-root test ({estimate.method})",
         statistic=x,
         pvalue=pvalue,
-        pvalue_asymptotic=pvalue if isinstance(law, NormalLaw) else _normal_pvalue(inversion),
+        pvalue_asymptotic=_normal_pvalue(plain),
         critical_values={name: float(law.curve(level)(1.0)) for name, level in LEVELS.items()},
         null="the common root is one",
         alternative="it is below one",
         n_entities=len(sample.rows),
         nobs=sample.nobs,
-        inference=inference,
+        inference=_NAMES[type(law)],
         details={"rho": inversion.estimate},
         dropped_entities=dict(sample.selection.dropped),
-        notes=("The statistic is the uncorrected estimate of rho.", *_caveat(estimate)),
+        notes=("The statistic is the uncorrected estimate of rho.", *_caveat(estimate, sample)),
+        settings=_draws(law),
     )
 
 
@@ -56,7 +65,11 @@ def _normal_pvalue(inversion: Interval) -> float:
     return float(ndtr((inversion.statistic - centre) / (high - low) * 2 * ndtri(0.975)))
 
 
-def _caveat(estimate: AREstimate) -> list[str]:
-    if estimate.covariance is not None or estimate.averages:
+def _draws(law: Law) -> dict[str, object]:
+    return {"Bootstrap draws": law.bootstrap.reps} if isinstance(law, DeferredLaw) else {}
+
+
+def _caveat(estimate: AREstimate, sample: Sample) -> list[str]:
+    if estimate.averages or (estimate.covariance is not None and estimate.method != "PEMU"):
         return ["It measures the idiosyncratic root; see common_root() for the common one."]
-    return ["It assumes independent entities."]
+    return [] if keeps_dependence(estimate, sample) else ["It assumes independent entities."]

@@ -11,6 +11,7 @@ from panelmue._options import Count, Positive, Share, public
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Roots
 from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import RootBootstrap
 from panelmue.models.base import persistence
 from panelmue.models.base.bounds import COLUMNS, with_intervals
 from panelmue.models.base.forecast import Forecaster, horizon
@@ -250,8 +251,8 @@ class DynamicResults(PanelResults):
             The modified Hausman test G, on rho, or the Wald test on every coefficient of the SUR
             system, which needs a balanced panel. The default is G, if the model has lags.
         inference : {"bootstrap", "asymptotic"}, default "bootstrap"
-            Simulate the statistic on Gaussian panels from the pooled fit, or use the paper's
-            chi-squared law, which rejects far too often.
+            Draw panels from the pooled fit, with a random sign on each period's residuals, or use
+            the paper's chi-squared law, which rejects far too often.
 
         Returns
         -------
@@ -286,6 +287,15 @@ class DynamicResults(PanelResults):
             method or ("hausman" if self.lags else "wald"),
             replications if inference == "bootstrap" else None,
         )
+
+    @property
+    def _bootstrap(self) -> RootBootstrap | None:
+        """The draws behind the roots' intervals, unless a subclass has replaced those."""
+        rooted = isinstance(self._source, Roots)
+        return getattr(self._estimate, "bootstrap", None) if rooted else None
+
+    def _inference_facts(self) -> dict[str, object]:
+        return self._bootstrap.settings() if self._bootstrap else super()._inference_facts()
 
     @cached_property
     def _rho(self) -> Array:

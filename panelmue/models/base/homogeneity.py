@@ -15,9 +15,8 @@ from panelmue.models.base.error_covariance import (
     describe_covariance,
     fit_for_weighting,
 )
-from panelmue.models.base.fitted import FittedModel, canonical_order
+from panelmue.models.base.redrawn import DRAW_TOL, Redrawn, Refits
 from panelmue.numerics.arrays import Array, Trend
-from panelmue.numerics.autoregression import to_sum_form
 from panelmue.numerics.covariance import Covariance, CovarianceModel
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import LeastSquares, solve_moments
@@ -26,9 +25,6 @@ from panelmue.numerics.sur import System, entity_fits, entity_resid
 from panelmue.report.outcomes import PanelTestResult, outcome, selection_reported
 
 HomogeneityTest = Literal["hausman", "wald"]
-
-# The factor fit of each draw stops here, far below the simulation error.
-_TOL = 1e-3
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ class Homogeneity:
         return corrected if pooled else np.minimum(rho + (corrected - rho) * typical / counts, 1)
 
     def evaluate(
-        self, z: Array, tol: float = _TOL
+        self, z: Array, tol: float = DRAW_TOL
     ) -> tuple[Array, Array, Covariance, LeastSquares]:
         """The statistic, the entities' coefficients, the errors' covariance, and pooled GLS."""
         params = entity_fits(z).params
@@ -63,6 +59,14 @@ class Homogeneity:
         system, weights = System.from_panels(z), covariance.inverse()
         params = system.solve(weights)
         return _wald(params, system.information(weights)), params, covariance, pooled
+
+    def working_cells(self, z: Array) -> int:
+        """Size of the largest array that is built for one regression, beyond itself."""
+        system = z[..., 0].size ** 2 if self.method == "wald" else 0
+        return system + self.model.working_cells(self.effects)
+
+    def __call__(self, z: Array) -> Array:
+        return self.evaluate(z)[0]
 
     def _hausman(self, own: Array, covariance: Covariance, pooled: LeastSquares) -> Array:
         """Equation (27), with each entity's own T."""
@@ -85,17 +89,6 @@ def _wald(params: Array, information: Array) -> Array:
     return solve_moments(both.mT @ information @ both).rss
 
 
-@dataclass(frozen=True)
-class _Draw:
-    """The statistic on panels from the pooled fit."""
-
-    statistic: Homogeneity
-    null: FittedModel
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        return self.statistic.evaluate(self.null.panels(rng, reps))[0]
-
-
 def homogeneity_test(
     sample: Sample,
     lags: int,
@@ -112,24 +105,21 @@ def homogeneity_test(
     sample.require_entities(2 + sample.time_effects)
     if method == "wald":
         sample.require_balanced("The Wald test")
-    z = to_sum_form(sample.variables, lags)
-    order = canonical_order(z)
-    z, effects = (
-        z[None, :, order],
-        Effects.build(sample.rows[order], sample.trend, sample.time_effects),
-    )
+    regression, effects, n_entities = Redrawn.of(sample, lags), sample.effects, len(sample.rows)
     statistic = Homogeneity(effects, sample.trend, lags, model, method)
-    value, params, covariance, pooled = statistic.evaluate(z, 1e-9)
-    df = len(order) if method == "hausman" else (len(order) - 1) * len(sample.names)
+    value, params, covariance, pooled = statistic.evaluate(regression.z[None], 1e-9)
+    df = n_entities if method == "hausman" else (n_entities - 1) * len(sample.names)
     law: NullLaw = ChiSquared(df)
     facts = describe_covariance(model) | {"Degrees of freedom": df}
-    null = FittedModel(effects, covariance, pooled.params[0], lags, z[0, lags:-1])
     if replications:
-        null = _less_bias(null, statistic, replications)
-        law = Draws(replications.run(_Draw(statistic, null), z.size + model.working_cells(effects)))
+        refits = Refits(regression, statistic, replications, statistic.working_cells(regression.z))
+        draws = refits(_less_bias(pooled.params, covariance, statistic, refits))
+        law = Draws(draws)
+        if len(draws) < replications.reps:
+            facts["Undefined draws"] = replications.reps - len(draws)
         facts["Bootstrap draws"] = replications.reps
     names = ["rho", *sample.names[lags:]] if lags else list(sample.names)
-    own = np.delete(params[0], slice(1, lags), axis=1)[np.argsort(order)]
+    own = np.delete(params[0], slice(1, lags), axis=1)
     result = outcome(
         float(value[0]),
         "right",
@@ -140,7 +130,7 @@ def homogeneity_test(
         else "Wald test of homogeneity",
         null="all entities have the same " + ("rho" if method == "hausman" else "coefficients"),
         alternative="they differ",
-        n_entities=len(order),
+        n_entities=n_entities,
         nobs=sample.nobs,
         inference="bootstrap" if replications else "asymptotic",
         details={"df": df},
@@ -153,20 +143,20 @@ def homogeneity_test(
 
 
 def _less_bias(
-    null: FittedModel, statistic: Homogeneity, replications: Replications
-) -> FittedModel:
-    """The pooled fit without its bias: by the exact law for a pure AR(1), else by simulation."""
-    if not null.lags:
-        return null
-    if len(null.params) == 1:
-        return replace(null, params=statistic.unbiased(null.params, pooled=True))
+    params: Array, covariance: Covariance, statistic: Homogeneity, refits: Refits
+) -> Array:
+    """The pooled fit (1, K) without its bias: by the exact law for a pure AR(1), else by draws."""
+    if not statistic.lags:
+        return params
+    if params.size == 1:
+        return statistic.unbiased(params, pooled=True)
 
-    def estimates(rng: np.random.Generator, reps: int) -> Array:
-        return solve_moments(
-            null.covariance.gls_moments(null.panels(rng, reps), null.effects)
-        ).params
+    def estimates(z: Array) -> Array:
+        return solve_moments(covariance.gls_moments(z, statistic.effects)).params
 
-    draws = replace(replications, reps=99, n_jobs=1, progress=False).run(
-        estimates, null.effects.rows.size
-    )
-    return replace(null, params=2 * null.params - draws.mean(axis=0))
+    few = replace(refits.replications, reps=99, n_jobs=1, progress=False)
+    pilot, theta = replace(refits, statistic=estimates, replications=few), params
+    for _ in range(2):  # the bias is larger at the corrected root
+        theta = theta + params - pilot(theta).mean(axis=0)
+        theta[:, 0] = np.minimum(theta[:, 0], 1)
+    return theta

@@ -1,5 +1,6 @@
 """Entity least squares, EMU, SUR and SUR-MU (Phillips and Sul 2003, section 3.3)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -12,9 +13,18 @@ from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Roots
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.intervals import Interval
+from panelmue.inference.root_laws import RootBootstrap
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.fitted import FittedModel, canonical_order
-from panelmue.models.sur.matching import Match, Simulator, match_medians
+from panelmue.models.base.redrawn import Redrawn, Refits
+from panelmue.models.sur.matching import (
+    Feasible,
+    Match,
+    Simulator,
+    covariances,
+    match_medians,
+    own_estimates,
+)
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.autoregression import sum_form, to_sum_form
 from panelmue.numerics.covariance import (
@@ -33,18 +43,20 @@ from panelmue.numerics.sur import System, entity_fits, entity_resid
 class SUREstimate(Estimate):
     """An estimate with each entity's own block (N, K, K) of the covariance `blocks_of`."""
 
-    blocks: Array
+    blocks: Deferred
     blocks_of: Deferred
+    bootstrap: RootBootstrap | None = None
     covariance: Covariance | None = None
     error_model: CovarianceModel | None = None
 
 
 @dataclass(frozen=True)
 class SUREquations:
-    """The entities' regressions in sum form."""
+    """The entities' regressions in sum form, and the draws of the sign bootstrap if it is used."""
 
     sample: Sample
     lags: int
+    signs: Replications | None = None
 
     @cached_property
     def z(self) -> Array:
@@ -81,11 +93,11 @@ class SUREquations:
         blocks, start = fit.inverse * (fit.rss / dof)[:, None, None], self.unbiased(fit.params)
         if self.lags == 1:
             inversions = list(map(Interval.inverted, fit.params[:, 0].tolist(), self.laws))
-            return self._finish("EMU", start, blocks, None, inversions, blocks)
+            return self._finish("EMU", start, blocks, None, Match(start, blocks, inversions))
         independent = FactorCovariance.identity(len(dof))
         simulator = self._simulator(independent, None, start, replications)
         match = match_medians(simulator, lambda _: fit.params, start, self.laws, maxiter)
-        estimate = self._finish("EMU", match.theta, blocks, None, match.inversions, match.blocks)
+        estimate = self._finish("EMU", match.theta, blocks, None, match)
         return replace(estimate, converged=match.converged, settings=match.facts)
 
     def sur(self, model: CovarianceModel, iterations: int | None, tol: float) -> SUREstimate:
@@ -137,8 +149,8 @@ class SUREquations:
     def _weighted(
         self, method: str, theta: Array, gls: "_GLS", match: Match | None = None
     ) -> SUREstimate:
-        cov, laws = gls.cov(), (match.inversions, match.blocks) if match else (None, None)
-        estimate = self._finish(method, theta, np.einsum("nanb->nab", cov), cov, *laws)
+        cov = gls.cov()
+        estimate = self._finish(method, theta, np.einsum("nanb->nab", cov), cov, match, gls)
         return replace(estimate, covariance=gls.covariance, error_model=gls.model)
 
     def _finish(
@@ -147,44 +159,82 @@ class SUREquations:
         theta: Array,
         blocks: Array,
         cov: Array | None,
-        inversions: list[Interval] | None = None,
-        simulated: Array | None = None,
+        match: Match | None = None,
+        gls: "_GLS | None" = None,
     ) -> SUREstimate:
-        """Go back to ordinary coefficients.
-
-        With inversions, rho takes its value and variance from them, and the other coefficients
-        their covariance from `simulated`.
-        """
-        size = theta.shape[1]
-        change = np.tile(np.eye(size), (len(theta), 1, 1))
-        if inversions and simulated is not None:
-            rho, variance = np.array([(each.estimate, each.bse**2) for each in inversions]).T
-            root = np.linalg.cholesky(simulated)
-            line = root[:, :, 0] / root[:, :1, 0]
-            theta, root[:, :, 0] = (
-                theta + line * (rho - theta[:, 0])[:, None],
-                line * np.sqrt(variance)[:, None],
-            )
-            change = root @ np.linalg.inv(np.linalg.cholesky(blocks))
+        """Go back to ordinary coefficients. With a match, rho comes from its inversions."""
+        size, inversions, bootstrap = theta.shape[1], [], None
+        if match:
+            inversions, line = match.inversions, match.blocks[:, 0] / match.blocks[:, :1, 0]
+            rho = np.array([each.estimate for each in inversions])
+            theta = theta + line * (rho - theta[:, 0])[:, None]
+            if self.signs:
+                bootstrap = self._bootstrap(inversions, theta, line, gls, self.signs)
+                inversions = bootstrap.intervals()
         back = np.linalg.inv(sum_form(self.lags, size))
-        change, params = back @ change, theta @ back.T
+        change = Deferred(partial(_change, back, blocks, match, inversions, bootstrap))
         roots = {
-            tuple(range(i * size, i * size + self.lags)): each
-            for i, each in enumerate(inversions or ())
+            tuple(range(i * size, i * size + self.lags)): each for i, each in enumerate(inversions)
         }
         return SUREstimate(
-            params=params.ravel(),
+            params=(params := theta @ back.T).ravel(),
             entity_params=params,
             cov=(whole := Deferred(partial(_full_covariance, self, change, cov))),
             blocks_of=whole,
-            blocks=change @ blocks @ change.mT,
+            blocks=Deferred(partial(_changed, change, blocks)),
             intervals=Roots(roots) if roots else None,
+            bootstrap=bootstrap,
             method=method,
             sample=self.sample,
         )
 
+    def _bootstrap(
+        self,
+        plain: list[Interval],
+        theta: Array,
+        line: Array,
+        gls: "_GLS | None",
+        replications: Replications,
+    ) -> RootBootstrap:
+        """Every entity's root moves at once, and one typical series is the yardstick for all."""
+        sample, cells = self.sample, 0
+        statistic: Callable[[Array], Array] = own_estimates
+        if gls:
+            bias = np.array([[each.statistic - each.estimate] for each in plain]) * line
+            statistic, cells = (
+                Feasible(sample.effects, gls.model, gls.covariance, bias),
+                theta.size**2,
+            )
+        refits = Refits(Redrawn.of(sample, self.lags), statistic, replications, cells)
+        typical = self.laws[np.argsort(sample.counts, kind="stable")[len(theta) // 2]]
+        return RootBootstrap(
+            plain, typical, partial(refits.at_roots, theta, line), replications.reps
+        )
 
-def _full_covariance(equations: SUREquations, change: Array, cov: Array | None) -> Array:
+
+def _change(
+    back: Array,
+    blocks: Array,
+    match: Match | None,
+    inversions: list[Interval],
+    bootstrap: RootBootstrap | None,
+) -> Array:
+    """Maps (N, K, K) from the estimator's errors to those of the ordinary coefficients.
+
+    With a match, rho takes its variance from the inversions, and the others theirs from the draws.
+    """
+    if match is None:
+        return np.broadcast_to(back, blocks.shape)
+    root = np.linalg.cholesky(covariances(bootstrap.draws) if bootstrap else match.blocks)
+    root[:, :, 0] *= np.array([[each.bse] for each in inversions]) / root[:, :1, 0]
+    return back @ root @ np.linalg.inv(np.linalg.cholesky(blocks))
+
+
+def _changed(change: Deferred, blocks: Array) -> Array:
+    return change() @ blocks @ change().mT
+
+
+def _full_covariance(equations: SUREquations, change: Deferred, cov: Array | None) -> Array:
     """Between all the coefficients; for least squares, under the residuals' sample covariance."""
     if cov is None:
         fit, z = equations.least_squares, equations.z
@@ -192,7 +242,7 @@ def _full_covariance(equations: SUREquations, change: Array, cov: Array | None) 
         resid = entity_resid(z, fit.params) / np.sqrt(dof)[:, None]
         influence = np.einsum("nab,bnt->nat", fit.inverse, z[:-1])
         cov = np.tensordot(influence, influence, (2, 2)) * (resid @ resid.T)[:, None, :, None]
-    cov = np.einsum("nab,nbmc,mdc->namd", change, cov, change, optimize=True)
+    cov = np.einsum("nab,nbmc,mdc->namd", change(), cov, change(), optimize=True)
     return cov.reshape(change[..., 0].size, -1)
 
 

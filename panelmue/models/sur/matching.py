@@ -6,7 +6,8 @@ coefficients are moved until the medians equal the estimates.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from panelmue.distributions.exact import ExactLaw
 from panelmue.inference.intervals import Interval
 from panelmue.inference.root_laws import BootstrapLaw, simulable
 from panelmue.models.base.fitted import FittedModel
+from panelmue.models.base.redrawn import DRAW_TOL
 from panelmue.numerics.arrays import Array, Integers
-from panelmue.numerics.covariance import CovarianceModel
+from panelmue.numerics.covariance import Covariance, CovarianceModel
+from panelmue.numerics.effects import Effects
 from panelmue.numerics.replications import Replications
 from panelmue.numerics.sur import System, entity_fits, entity_resid
 
@@ -23,28 +26,41 @@ from panelmue.numerics.sur import System, entity_fits, entity_resid
 _PILOT = 199
 
 
-@dataclass(frozen=True)
-class _Feasible:
-    """Estimates (B, N, K) on panels from `truth`: by feasible SUR, or else by least squares."""
+def own_estimates(z: Array) -> Array:
+    """Each entity's least-squares coefficients (B, N, K)."""
+    return entity_fits(z).params
 
-    truth: FittedModel
-    model: CovarianceModel | None
+
+def covariances(draws: Array) -> Array:
+    """Each entity's covariance (N, K, K) of draws (B, N, K)."""
+    centred = np.moveaxis(draws - draws.mean(axis=0), 0, -1)
+    return centred @ centred.mT / len(draws)
+
+
+@dataclass(frozen=True)
+class Feasible:
+    """Feasible SUR estimates (B, N, K), on panels whose errors have about this covariance."""
+
+    effects: Effects
+    model: CovarianceModel
+    covariance: Covariance
     bias: Array
 
     def weights(self, z: Array, system: System) -> Array:
         """Each panel's inverse covariance, from residuals at estimates less their bias."""
-        assert self.model is not None
-        truth = self.truth
-        resid = entity_resid(z, system.solve(truth.covariance.inverse()) - self.bias)
-        start = self.model.start_from(truth.covariance, len(z))
-        return self.model.fit(resid, truth.effects, 1e-3, start).covariance.inverse()
+        resid = entity_resid(z, system.solve(self.covariance.inverse()) - self.bias)
+        start = self.model.start_from(self.covariance, len(z))
+        return self.model.fit(resid, self.effects, DRAW_TOL, start).covariance.inverse()
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        z = self.truth.panels(rng, reps)
-        if self.model is None:
-            return entity_fits(z).params
+    def __call__(self, z: Array) -> Array:
         system = System.from_panels(z)
         return system.solve(self.weights(z, system))
+
+
+def _simulated(
+    truth: FittedModel, estimator: Callable[[Array], Array], rng: np.random.Generator, reps: int
+) -> Array:
+    return estimator(truth.panels(rng, reps))
 
 
 class Simulator:
@@ -70,7 +86,9 @@ class Simulator:
             z = truth.respond(self._shocks)
             system = System.from_panels(z)
             bias = np.median(system.solve(truth.covariance.inverse()), axis=0) - truth.params
-            self._weights = _Feasible(truth, model, bias).weights(z, system)
+            self._weights = Feasible(truth.effects, model, truth.covariance, bias).weights(
+                z, system
+            )
 
     def pilot(self, theta: Array) -> Array:
         """The pilot draws' estimates."""
@@ -87,7 +105,9 @@ class Simulator:
         if (rest := self._draws.reps - len(pilot)) == 0:
             return pilot
         bias = (np.median(pilot, axis=0) - theta)[self._order]
-        task = _Feasible(replace(self._truth, params=theta[self._order]), self._model, bias)
+        truth, model = replace(self._truth, params=theta[self._order]), self._model
+        estimator = Feasible(truth.effects, model, truth.covariance, bias) if model else None
+        task = partial(_simulated, truth, estimator or own_estimates)
         others = replace(self._draws, reps=max(rest, 99)).run(task, 2 * self._shocks[0].size)
         return np.concatenate([pilot, others[:rest, np.argsort(self._order)]])
 
@@ -99,8 +119,8 @@ class Match:
     theta: Array
     blocks: Array
     inversions: list[Interval]
-    converged: bool
-    facts: dict[str, object]
+    converged: bool = True
+    facts: dict[str, object] = field(default_factory=dict)
 
 
 def match_medians(
@@ -141,9 +161,8 @@ def match_medians(
         for i, law in enumerate(laws)
     ]
     theta[:, 1:] += (estimates - np.median(draws, axis=0))[:, 1:]
-    centred = np.moveaxis(draws - draws.mean(axis=0), 0, -1)
     facts: dict[str, object] = {"Iterations": iterations, "Draws": len(draws)}
-    return Match(theta, centred @ centred.mT / len(draws), inversions, converged, facts)
+    return Match(theta, covariances(draws), inversions, converged, facts)
 
 
 def _moved(

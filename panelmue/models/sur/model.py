@@ -20,7 +20,7 @@ from panelmue.data.panel import Missing
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
 from panelmue.exceptions import PanelDataError
-from panelmue.inference.options import Drawing, beside_bootstrap
+from panelmue.inference.options import DRAWING, Drawing, beside_bootstrap, bootstrap_replications
 from panelmue.models.base.error_covariance import (
     COVARIANCE,
     ROWS_FOR_COVARIANCE,
@@ -31,22 +31,24 @@ from panelmue.models.base.error_covariance import (
 )
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.model import PanelModel
+from panelmue.models.base.redrawn import check_inference
+from panelmue.models.sur import zellner
 from panelmue.models.sur.estimators import SUREquations
 from panelmue.models.sur.results import PanelSURResults
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.lag_choice import Criterion, best_candidate, longest_order
-from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource
+from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, default_draws
 from panelmue.numerics.sur import entity_fits
 from panelmue.numerics.workers import Workers
 
 Method = Literal["surmu", "sur", "emu", "ols"]
 
 _TAKES = {
-    "surmu": (*COVARIANCE, "maxiter", "reps", "rng", "n_jobs", "progress"),
-    "sur": (*COVARIANCE, "iterate", "maxiter", "tol"),
-    "emu": ("maxiter", "reps", "rng", "n_jobs", "progress"),
+    "surmu": (*COVARIANCE, "maxiter", "inference", *DRAWING),
+    "sur": (*COVARIANCE, "iterate", "maxiter", "tol", "inference", *DRAWING),
+    "emu": ("maxiter", "inference", *DRAWING),
     "ols": (),
 }
 
@@ -125,7 +127,7 @@ class PanelSUR(PanelModel):
         iterate: bool | None = None,
         maxiter: Positive | None = None,
         tol: Share | None = None,
-        inference: Literal["bootstrap"] | None = None,
+        inference: Literal["bootstrap", "exact", "asymptotic"] | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
         n_jobs: Workers | None = None,
@@ -203,9 +205,13 @@ class PanelSUR(PanelModel):
             method, notes = _default_method(sample, self.lags, options)
         _check_options(method, options, sample.names[self.lags :])
         maxiter = options.get("maxiter", 500 if method == "sur" else 50)
-        replications = Drawing.among(options).replications(BOOTSTRAP_REPS)
+        drawing, signs = Drawing.among(options), None
+        replications = drawing.replications(BOOTSTRAP_REPS)
+        if _is_bootstrapped(sample, self.lags, method, options):
+            system = (len(sample.rows) * len(sample.names)) ** 2 * (method in ("sur", "surmu"))
+            signs = drawing.replications(default_draws(sample.rows.size + system))
         if method in ("ols", "emu"):
-            equations = SUREquations(sample, self.lags)
+            equations = SUREquations(sample, self.lags, signs)
             estimate = equations.ols() if method == "ols" else equations.emu(replications, maxiter)
             return replace(estimate, notes=notes)
         sample.require_balanced(f"method={method!r}")
@@ -217,13 +223,14 @@ class PanelSUR(PanelModel):
             options.get("n_factors", 1),
             options.get("factor_method", "moments"),
         )
-        equations = SUREquations(fit_for_weighting(sample, model), self.lags)
+        equations = SUREquations(fit_for_weighting(sample, model), self.lags, signs)
         if method == "surmu":
             estimate = equations.surmu(model, replications, maxiter)
         else:
             estimate = equations.sur(
                 model, maxiter if options.get("iterate") else None, options.get("tol", 1e-11)
             )
+            estimate = zellner.with_bootstrap(estimate, signs) if signs else estimate
         return replace(
             estimate, notes=notes, settings=describe_covariance(model) | dict(estimate.settings)
         )
@@ -254,6 +261,20 @@ def _check_options(method: str, options: dict[str, Any], regressors: tuple[str, 
             f"method={method!r} is for a model without regressors. With {', '.join(regressors)}, "
             "use 'sur' or 'ols'."
         )
+
+
+def _is_bootstrapped(sample: Sample, lags: int, method: str, options: dict[str, Any]) -> bool:
+    """Whether the method makes its own draws; otherwise only `PanelModel.fit` does, on request."""
+    corrected = method in ("surmu", "emu")
+    own = corrected or (
+        method == "sur" and not (lags or options.get("iterate")) and zellner.is_static(sample)
+    )
+    plain = "exact" if corrected else "asymptotic"
+    inference = options.get("inference", "bootstrap" if own and not sample.resampled else plain)
+    check_inference(method, inference, plain)
+    if not (corrected or sample.resampled):
+        bootstrap_replications(inference, options)
+    return own and inference == "bootstrap"
 
 
 def _choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:

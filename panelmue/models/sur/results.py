@@ -141,7 +141,7 @@ class PanelSURResults(DynamicResults):
     def _row_cov(self) -> Array:
         estimate = self._estimate
         if isinstance(estimate, SUREstimate) and estimate.cov is estimate.blocks_of:
-            return estimate.blocks
+            return estimate.blocks()
         return np.einsum("nanb->nab", self._cov.reshape(*self._slopes.shape * 2))
 
     @cached_property
