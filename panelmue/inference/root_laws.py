@@ -141,7 +141,7 @@ class RootBootstrap:
 
     @property
     def _estimates(self) -> Array:
-        return np.maximum([each.estimate for each in self.plain], _LOWEST)
+        return np.clip([each.estimate for each in self.plain], _LOWEST, 1)
 
     def _from(self, found: list[tuple[Array, Array]]) -> list[BootstrapLaw]:
         count = min(len(draws) for _, draws in found)

@@ -66,8 +66,8 @@ def _sum_with(weights: Array, matrices: Array) -> Array:
     """Weighted sums of matrices (B, n, r, r); weights with one column apply to all n."""
     if weights.shape[-1] == 1:
         matrices = matrices.sum(axis=1, keepdims=True)
-    flat = matrices.reshape(*matrices.shape[:2], -1)
-    return (weights @ flat).reshape(len(matrices), -1, *matrices.shape[2:])
+    flat = matrices.swapaxes(0, 1).reshape(weights.shape[-1], -1)
+    return (weights @ flat).reshape(-1, len(matrices), *matrices.shape[2:]).swapaxes(0, 1)
 
 
 def _posterior(state: Array, u: Array, present: Array) -> tuple[Array, Array]:
@@ -106,13 +106,13 @@ def _completed_moments(state: Array, u: Array, present: Array) -> tuple[Array, A
     """
     loadings, uniqueness, absent = state[..., :-1], state[..., -1:], 1 - present
     scores, variance = _posterior(state, u, present)
-    filled = u + absent * (loadings @ scores.mT)
-    unseen = _sum_with(absent.T, _outer(loadings, loadings))
+    second = variance + _outer(scores, scores)
+    seen, unseen = u.mT @ loadings, _sum_with(absent.T, _outer(loadings, loadings))
     own = absent.sum(axis=-1)[:, None] * uniqueness
-    product = filled @ (filled.mT @ loadings) + own * loadings
-    product += times(_sum_with(absent, unseen @ variance), loadings)
-    diagonal = sum_squares(filled) + own[..., 0]
-    diagonal += np.vecdot(loadings, times(_sum_with(absent, variance), loadings))
+    product = u @ (seen + times(unseen, scores)) + own * loadings
+    product += times(_sum_with(absent, _outer(seen, scores) + unseen @ second), loadings)
+    diagonal = present.sum(axis=-1) + own[..., 0]
+    diagonal += np.vecdot(loadings, times(_sum_with(absent, second), loadings))
     return product / u.shape[-1], diagonal / u.shape[-1]
 
 

@@ -22,7 +22,7 @@ from panelmue.models.base.redrawn import Redrawn
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import ordinary, sum_form, to_sum_form
 from panelmue.numerics.covariance import Covariance
-from panelmue.numerics.lag_choice import Criterion, best_candidate
+from panelmue.numerics.lag_choice import EquationCriterion, best_candidate
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.numerics.replications import BOOTSTRAP_REPS
 from panelmue.numerics.sur import entity_resid
@@ -175,7 +175,7 @@ def pfgls(sample: Sample, settings: Settings) -> AREstimate:
     )
 
 
-def choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
+def choose_order(sample: Sample, lags: int, criterion: EquationCriterion) -> int:
     """The pooled order, from Wald statistics on GLS coefficients that are free of bias.
 
     Least squares would not do: its bias, and dependence between entities, both pass for evidence

@@ -22,7 +22,7 @@ from panelmue.numerics.arrays import Array, Trend, ratio, sum_squares
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import FactorMethod
-from panelmue.numerics.lag_choice import Criterion, longest_order
+from panelmue.numerics.lag_choice import EquationCriterion, longest_order
 from panelmue.numerics.least_squares import CovType
 from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.workers import Workers
@@ -100,7 +100,7 @@ class PanelAR(PanelModel):
         *,
         trend: Trend = "c",
         time_effects: bool = False,
-        lags: Positive | Criterion = 1,
+        lags: Positive | EquationCriterion = 1,
         max_lags: Positive | None = None,
         missing: Missing = "drop",
         balance: Balance = None,

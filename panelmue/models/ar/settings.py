@@ -92,8 +92,7 @@ class Settings(Drawing):
         defaults: dict[str, Any] = {
             "iterate": method == "pfgmu",
             "inference": _PLAIN.get(method, "asymptotic") if plain else "bootstrap",
-            "reports_covariance": options.get("inference") == "bootstrap"
-            or bool(options.keys() & {*COVARIANCE}),
+            "reports_covariance": bool(options.keys() & {*COVARIANCE}),
         }
         return cls(method=method, lags=lags, **(defaults | options)), notes
 

@@ -21,6 +21,7 @@ from panelmue.models.sur.matching import (
     Feasible,
     Match,
     Simulator,
+    TwoStep,
     covariances,
     match_medians,
     own_estimates,
@@ -113,7 +114,12 @@ class SUREquations:
             if (np.abs(params - previous) < small).all():
                 settled = True
                 break
-        return replace(self._weighted("SUR", params, gls), converged=settled and gls.converged)
+        match = None
+        if self.signs and self.lags:
+            pairs = zip(params[:, 0].tolist(), self.laws, strict=True)
+            match = Match(params, fit.inverse, [Interval(x, x, law, highest=1) for x, law in pairs])
+        estimate = self._weighted("SUR", params, gls, match)
+        return replace(estimate, converged=settled and gls.converged)
 
     def surmu(
         self, model: CovarianceModel, replications: Replications, maxiter: int
@@ -169,7 +175,7 @@ class SUREquations:
             rho = np.array([each.estimate for each in inversions])
             theta = theta + line * (rho - theta[:, 0])[:, None]
             if self.signs:
-                bootstrap = self._bootstrap(inversions, theta, line, gls, self.signs)
+                bootstrap = self._bootstrap(method, inversions, theta, line, gls)
                 inversions = bootstrap.intervals()
         back = np.linalg.inv(sum_form(self.lags, size))
         change = Deferred(partial(_change, back, blocks, match, inversions, bootstrap))
@@ -189,22 +195,19 @@ class SUREquations:
         )
 
     def _bootstrap(
-        self,
-        plain: list[Interval],
-        theta: Array,
-        line: Array,
-        gls: "_GLS | None",
-        replications: Replications,
+        self, method: str, plain: list[Interval], theta: Array, line: Array, gls: "_GLS | None"
     ) -> RootBootstrap:
         """Every entity's root moves at once, and one typical series is the yardstick for all."""
-        sample, cells = self.sample, 0
+        sample, replications = self.sample, self.signs
+        assert replications is not None
         statistic: Callable[[Array], Array] = own_estimates
-        if gls:
+        if gls and method == "SUR":
+            law = self.laws[0] if self.lags == len(sample.names) else None
+            statistic = TwoStep(sample.effects, gls.model, gls.covariance, law)
+        elif gls:
             bias = np.array([[each.statistic - each.estimate] for each in plain]) * line
-            statistic, cells = (
-                Feasible(sample.effects, gls.model, gls.covariance, bias),
-                theta.size**2,
-            )
+            statistic = Feasible(sample.effects, gls.model, gls.covariance, bias)
+        cells = theta.size**2 if gls else 0
         refits = Refits(Redrawn.of(sample, self.lags), statistic, replications, cells)
         typical = self.laws[np.argsort(sample.counts, kind="stable")[len(theta) // 2]]
         return RootBootstrap(
@@ -243,7 +246,7 @@ def _full_covariance(equations: SUREquations, change: Deferred, cov: Array | Non
         influence = np.einsum("nab,bnt->nat", fit.inverse, z[:-1])
         cov = np.tensordot(influence, influence, (2, 2)) * (resid @ resid.T)[:, None, :, None]
     cov = np.einsum("nab,nbmc,mdc->namd", change(), cov, change(), optimize=True)
-    return cov.reshape(change[..., 0].size, -1)
+    return cov.reshape(change()[..., 0].size, -1)
 
 
 class _GLS:

@@ -57,6 +57,24 @@ class Feasible:
         return system.solve(self.weights(z, system))
 
 
+@dataclass(frozen=True)
+class TwoStep:
+    """Two-step SUR estimates (B, N, K). With a `law`, the first step's roots lose their bias."""
+
+    effects: Effects
+    model: CovarianceModel
+    start: Covariance
+    law: ExactLaw | None
+
+    def __call__(self, z: Array) -> Array:
+        first = own_estimates(z)
+        if self.law:
+            first[..., 0] = self.law.curve(0.5).first_reaching(first[..., 0])
+        start = self.model.start_from(self.start, len(z))
+        errors = self.model.fit(entity_resid(z, first), self.effects, DRAW_TOL, start)
+        return System.from_panels(z).solve(errors.covariance.inverse())
+
+
 def _simulated(
     truth: FittedModel, estimator: Callable[[Array], Array], rng: np.random.Generator, reps: int
 ) -> Array:

@@ -38,7 +38,7 @@ from panelmue.models.sur.results import PanelSURResults
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
-from panelmue.numerics.lag_choice import Criterion, best_candidate, longest_order
+from panelmue.numerics.lag_choice import EquationCriterion, best_candidate, longest_order
 from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, default_draws
 from panelmue.numerics.sur import entity_fits
 from panelmue.numerics.workers import Workers
@@ -102,7 +102,7 @@ class PanelSUR(PanelModel):
         exog: Any = None,
         *,
         trend: Trend = "c",
-        lags: Count | Criterion = 1,
+        lags: Count | EquationCriterion = 1,
         max_lags: Positive | None = None,
         missing: Missing = "drop",
         balance: Balance = None,
@@ -230,7 +230,8 @@ class PanelSUR(PanelModel):
             estimate = equations.sur(
                 model, maxiter if options.get("iterate") else None, options.get("tol", 1e-11)
             )
-            estimate = zellner.with_bootstrap(estimate, signs) if signs else estimate
+            if signs and not self.lags:
+                estimate = zellner.with_bootstrap(estimate, signs)
         return replace(
             estimate, notes=notes, settings=describe_covariance(model) | dict(estimate.settings)
         )
@@ -267,7 +268,7 @@ def _is_bootstrapped(sample: Sample, lags: int, method: str, options: dict[str, 
     """Whether the method makes its own draws; otherwise only `PanelModel.fit` does, on request."""
     corrected = method in ("surmu", "emu")
     own = corrected or (
-        method == "sur" and not (lags or options.get("iterate")) and zellner.is_static(sample)
+        method == "sur" and not options.get("iterate") and (lags > 0 or zellner.is_static(sample))
     )
     plain = "exact" if corrected else "asymptotic"
     inference = options.get("inference", "bootstrap" if own and not sample.resampled else plain)
@@ -277,7 +278,7 @@ def _is_bootstrapped(sample: Sample, lags: int, method: str, options: dict[str, 
     return own and inference == "bootstrap"
 
 
-def _choose_order(sample: Sample, lags: int, criterion: Criterion) -> int:
+def _choose_order(sample: Sample, lags: int, criterion: EquationCriterion) -> int:
     """The order that suits the average entity's own regression."""
     counts, z = sample.counts, sample.variables
     fits = (entity_fits(np.delete(z, slice(order, lags), axis=0)) for order in range(1, lags + 1))

@@ -195,7 +195,10 @@ class PanelSURResults(DynamicResults):
         notes = []
         if isinstance(self._source, Roots):
             notes.append(
-                "Each rho is median-unbiased, and its interval comes from inverting its law."
+                "SUR is biased towards less persistence. The interval for each rho allows for "
+                "that, so it is not centred on the estimate."
+                if self.method == "SUR"
+                else "Each rho is median-unbiased, and its interval comes from inverting its law."
             )
             beyond = [each.beyond_one(alpha) for each in self._roots]
             if any(beyond):
