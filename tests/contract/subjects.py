@@ -45,8 +45,8 @@ def _tests(module, formula, special):
 
 SAMPLE = {"error_cov": "sample"}
 SUBJECTS = [
-    Subject(pm.PanelAR, "{y} ~ 1", full_covariance=SAMPLE),
-    Subject(pm.PanelSUR, "{y} ~ 1", fit={"method": "emu"}, full_covariance=SAMPLE),
+    Subject(pm.PanelAR, "{y} ~ 1", fit={"reps": 99}, full_covariance=SAMPLE),
+    Subject(pm.PanelSUR, "{y} ~ 1", fit={"method": "emu", "reps": 99}, full_covariance=SAMPLE),
     Subject(pm.PanelOLS, REGRESSION),
     Subject(pm.MeanGroup, REGRESSION, full_covariance={"method": "sur"}),
     Subject(pm.CCEMeanGroup, REGRESSION),

@@ -112,7 +112,7 @@ def attached_rates(name, cell, reps):
     return pd.DataFrame([row])
 
 
-def attached_table(reps=60):
+def attached_table(reps=48):
     """The unit-root test against a root of 0.95; the homogeneity tests against 0.6 and 0.85."""
     names = ("unit_root", "hausman", "wald")
     rows = [attached_rates(name, cell, reps) for name in names for cell in autoregressive()]

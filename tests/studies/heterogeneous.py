@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.stats import chi2
 
 import panelmue as pm
-from panelmue.models.base.fitted import FittedModel
 from panelmue.models.base.homogeneity import Homogeneity
+from panelmue.models.base.redrawn import Redrawn
 from panelmue.numerics.covariance import CovarianceModel
 from panelmue.numerics.effects import Effects
 from panelmue.simulation import monte_carlo, phillips_sul_2003
@@ -28,9 +28,10 @@ def homogeneity_cell(dependence, n, t, method, error_cov, reps, power=True):
     def test(data, rng):
         y = data["y"].to_numpy().reshape(1, n, -1)
         z = effects.remove(np.stack([np.roll(y, 1, axis=-1), y], axis=1))
-        value, _, covariance, pooled = statistic.evaluate(z)
-        null = FittedModel(effects, covariance, statistic.unbiased(pooled.params[0], True), 1)
-        draws = statistic.evaluate(null.panels(rng, DRAWS))[0]
+        value, _, _, pooled = statistic.evaluate(z)
+        regression = Redrawn(z[0], effects, 1, y[0] - y[0].mean(axis=-1, keepdims=True))
+        null = regression.sampler(statistic.unbiased(pooled.params, True))
+        draws = statistic(regression.panels(null, rng, DRAWS))
         return {
             "value": SimpleNamespace(
                 pvalue=(1 + (draws >= value).sum()) / (DRAWS + 1),
@@ -54,7 +55,7 @@ def homogeneity(reps=1000):
 
 def second_order_cell(model, n, t, reps):
     def fit(data, rng):
-        found = model(data, lags=2).fit(reps=199, rng=rng)
+        found = model(data, lags=2).fit(inference="exact", reps=199, rng=rng)
         roots = {"uncorrected": np.ravel(found.rho_uncorrected), "median": np.ravel(found.rho)}
         return roots | {"half-life": found.half_life(0.10)}
 

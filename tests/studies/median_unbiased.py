@@ -76,7 +76,7 @@ def pfgmu(reps=10_000):
 
 def bootstrap_cell(case, trend, n, t, reps):
     def exact(data):
-        return pm.PanelAR(data["y"], trend=trend).fit()
+        return pm.PanelAR(data["y"], trend=trend).fit(inference="exact")
 
     def bootstrap(data, rng):
         return pm.PanelAR(data["y"], trend=trend).fit(inference="bootstrap", reps=99, rng=rng)

@@ -158,14 +158,15 @@ class PanelAR(PanelModel):
             The most rounds of that iteration.
         tol : float, default 1e-9
             The change in rho at which it stops.
-        inference : {"exact", "bootstrap"}, optional
-            For "pfgmu" and "pemu": invert the exact law for a known covariance, which is the
-            default, or the simulated law of the feasible estimator under the fitted model. For the
-            uncorrected methods and the comparators, "bootstrap" is that of `PanelModel.fit`. The
-            mean-unbiased methods always invert a normal law.
-        reps : int, default 999
-            Draws for the bootstrap or for several lags, at least 99. The median-unbiased methods
-            make them at each of three values of rho.
+        inference : {"bootstrap", "exact", "asymptotic"}, optional
+            The law behind the intervals; it never changes the estimate. The bias-corrected methods
+            invert that of a sign bootstrap by default. "exact", for "pfgmu" and "pemu", is the law
+            for Gaussian errors of known covariance, and "asymptotic" is the normal law of the other
+            methods. For the uncorrected methods and the comparators that is the default, and
+            "bootstrap" is that of `PanelModel.fit`.
+        reps : int, optional
+            Draws for the bootstrap or for several lags, at least 99. The default is 999, or fewer
+            for a large panel. The bias-corrected methods make them at up to four values of rho.
         first_stage : {"mue_time_effects", "mue", "pols"}, default "mue_time_effects"
             For "fgmue": the fit whose residuals give the covariance.
         correction : {"moment", "paper"}, default "moment"
@@ -174,8 +175,8 @@ class PanelAR(PanelModel):
         cov_type : {"nonrobust", "robust", "cluster"}, optional
             For the methods without GLS or an exact law: one error variance, one for each entity, or
             entity clusters. The default is "nonrobust" for "pols" and "hk", and "cluster" for
-            "fd_iv" and "gmm". For "mue" and "cce_mue" it is "cluster" with more entities than
-            periods, and otherwise "robust".
+            "fd_iv" and "gmm". For "mue" and "cce_mue" it implies asymptotic inference, whose
+            default is "cluster" with more entities than periods, and otherwise "robust".
         max_instruments : int, optional
             For "gmm": the most lagged levels used in any one period. The default is all.
 
@@ -199,8 +200,12 @@ class PanelAR(PanelModel):
           Arellano-Bond).
 
         Only the median-unbiased and the uncorrected methods take several lags. `error_cov` applies
-        to the GLS methods, and to the bootstrap of "pemu". A method that is asked for by name is
-        never swapped for another.
+        to the GLS methods; for "pemu" it serves the attached tests alone. A method that is asked
+        for by name is never swapped for another.
+
+        The bootstrap takes the residuals at the rho under test, gives each period's one random
+        sign, and runs the whole estimator again, covariance included. It draws when an interval is
+        first needed.
 
         Examples
         --------

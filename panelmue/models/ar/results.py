@@ -127,8 +127,8 @@ class PanelARResults(DynamicResults):
         -----
         A method that inverts no law is tested by its corrected counterpart. The errors must be
         serially uncorrelated; the tests in `panelmue.unitroot` allow for more. After GLS or
-        cross-section averages the test concerns the idiosyncratic root, and otherwise it assumes
-        independent entities.
+        cross-section averages the test concerns the idiosyncratic root. Otherwise only the
+        bootstrap allows for dependence between the entities.
 
         Examples
         --------

@@ -153,12 +153,14 @@ class PanelSUR(PanelModel):
             The most rounds of iteration; by default 500 for "sur" and otherwise 50.
         tol : float, default 1e-11
             For "sur": the change at which it stops. "surmu" stops within its simulation error.
-        inference : {"bootstrap"}, optional
-            For "sur" and "ols": take the intervals from the bootstrap of `PanelModel.fit`, in place
-            of the estimator's covariance.
-        reps : int, default 999
-            Draws for that bootstrap, or behind the median and quantile functions of "surmu" and of
-            "emu" with several lags; at least 99.
+        inference : {"bootstrap", "exact", "asymptotic"}, optional
+            The source of the intervals: a sign bootstrap, the Gaussian law of "surmu" and "emu", or
+            the covariance of "sur" and "ols". The default is the bootstrap, but not for "ols",
+            iterated "sur", or ``lags=0`` with under 15 periods or a lag of y as a regressor. For
+            those, "bootstrap" is that of `PanelModel.fit`.
+        reps : int, optional
+            Draws for the bootstrap, and behind the median function of "surmu" and of "emu" with
+            several lags; at least 99. The default is 999, or fewer in a large panel's bootstrap.
 
         Returns
         -------
@@ -168,8 +170,10 @@ class PanelSUR(PanelModel):
         Notes
         -----
         "surmu" finds the roots at which the simulated medians of feasible SUR equal its estimates,
-        and "emu" inverts the median of each entity's own least squares. Their intervals come from
-        inverting the same laws. With lags, "sur" and "ols" are biased towards less persistence.
+        and "emu" inverts the median of each entity's own least squares. With lags, "sur" and "ols"
+        are biased towards less persistence. The bootstrap gives each period's residuals one random
+        sign and estimates the covariance again in every draw. Its interval for a root holds the
+        values that a test accepts, so it allows for that bias.
 
         Examples
         --------

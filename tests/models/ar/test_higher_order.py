@@ -40,13 +40,13 @@ def test_a_wide_short_unbalanced_panel_gives_back_every_coefficient():
         100:
     ]
     y[:3, :1500] = np.nan
-    fit = pm.PanelAR(y, lags=2).fit(reps=199)
+    fit = pm.PanelAR(y, lags=2).fit(inference="exact", reps=199)
     assert fit.method == "PEMU"
     assert (np.abs(fit.params - [1.2, -0.4]) < 3 * fit.bse).all()
     assert fit.rho_uncorrected < 0.7 < fit.rho
 
 
-@pytest.mark.parametrize("options", [{}, {"inference": "bootstrap"}, {"method": "pemu"}])
+@pytest.mark.parametrize("options", [{}, {"inference": "exact"}, {"method": "pemu"}])
 def test_the_sum_has_the_interval_of_the_inversion(options):
     fit = pm.PanelAR(ar2_panel(np.random.default_rng(0), 10, 60), lags=2).fit(reps=199, **options)
     assert fit.rho == pytest.approx(fit.params.sum())

@@ -46,7 +46,7 @@ def test_a_persistent_regressor_breaks_the_recipe_but_not_the_default():
     x = ar_panels(rng, 1, 3000, 50, 0.8)[0]
     y = ar_panels(rng, 1, 3000, 50, 0.7, drive=x)[0]
     panel = pm.PanelAR(y[:, -11:].T, stacked(x[:, -11:], "x"))
-    fit = panel.fit()
+    fit = panel.fit(inference="asymptotic")
     assert fit.method == "MUE"
     assert (np.abs(fit.params - [0.7, 1]) < 3 * fit.bse).all()
     assert panel.fit("mue", correction="paper").rho > 0.95
@@ -87,7 +87,7 @@ def test_no_root_gives_the_nearest_miss_and_says_so():
     rng, flagged = np.random.default_rng(0), []
     for _ in range(20):
         y, x = ar_panels(rng, 1, 30, 4, 0.7)[0], rng.normal(size=(30, 5))
-        fit = model(to_long(y=y, x=x), "y ~ x").fit("mue")
+        fit = model(to_long(y=y, x=x), "y ~ x").fit("mue", inference="asymptotic")
         lower, upper = fit.conf_int().iloc[0]
         assert lower <= fit.rho <= upper
         if "no rho solves" in str(fit.summary()):
@@ -110,7 +110,9 @@ def test_standard_errors_allow_for_the_correction_on_unbalanced_panels(
 ):
     kept = ragged(ar_frame(0, n, rows).reset_index())["index"]
     fits = [
-        model(ar_frame(seed, n, rows, 0.6, loadings).loc[kept], formula).fit(method)
+        model(ar_frame(seed, n, rows, 0.6, loadings).loc[kept], formula).fit(
+            method, inference="asymptotic"
+        )
         for seed in range(100)
     ]
     z = np.array([(fit.params - [0.6, 1][: len(fit.params)]) / fit.bse for fit in fits])

@@ -16,7 +16,7 @@ COVARIANCES = {
 
 
 def test_exchange_rates_agree_with_an_independent_prototype(ppp):
-    pols, pemu, default = ppp.fit("pols"), ppp.fit("pemu"), ppp.fit()
+    pols, pemu, default = ppp.fit("pols"), ppp.fit("pemu", inference="exact"), ppp.fit()
     assert pols.rho == pytest.approx(0.8425, abs=5e-5)
     assert pols.half_life().iloc[0, 0] == pytest.approx(4.05, abs=5e-3)
     assert pemu.rho == pytest.approx(0.8939, abs=5e-5)
@@ -27,7 +27,7 @@ def test_exchange_rates_agree_with_an_independent_prototype(ppp):
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 @pytest.mark.parametrize("time_effects", [False, True])
 def test_pemu_inverts_the_public_quantiles(frame, trend, time_effects):
-    fit = model(frame, trend=trend, time_effects=time_effects).fit("pemu")
+    fit = model(frame, trend=trend, time_effects=time_effects).fit("pemu", inference="exact")
     expected = [
         loops.invert(fit.rho_uncorrected, p, 8 - time_effects, 30, trend) for p in (0.5, 0.95, 0.05)
     ]
@@ -93,7 +93,7 @@ def test_one_entity_is_andrews_estimator(frame):
 
 
 def test_more_entities_than_periods():
-    fit = model(ar_frame(n=300, rows=25, rho=0.8)).fit()
+    fit = model(ar_frame(n=300, rows=25, rho=0.8)).fit(reps=99)
     assert fit.converged
     assert fit.rho == pytest.approx(0.8, abs=3 * fit.bse.iloc[0])
 
@@ -114,7 +114,7 @@ def test_a_batch_gives_what_single_fits_give():
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"method": "mue"}, {"inference": "bootstrap", "reps": 199}]
+    "options", [{"inference": "exact"}, {"method": "mue", "inference": "asymptotic"}, {"reps": 199}]
 )
 def test_pvalues_agree_with_the_interval(frame, options):
     fit = model(frame).fit(**options)
@@ -127,27 +127,26 @@ def test_pvalues_agree_with_the_interval(frame, options):
 
 
 def test_bootstrap_widens_pemu_under_dependence_and_repeats_itself(ppp):
-    exact, first = ppp.fit("pemu"), ppp.fit("pemu", inference="bootstrap", reps=399)
+    exact, first = ppp.fit("pemu", inference="exact"), ppp.fit("pemu", reps=199)
     assert first.bse.iloc[0] > 2 * exact.bse.iloc[0]
-    assert ppp.fit("pemu", inference="bootstrap", reps=399, n_jobs=2).rho == first.rho
-    assert ppp.fit("pemu", inference="bootstrap", reps=399, rng=5).rho != first.rho
-    with pytest.raises(ValueError, match="raise reps"):
-        first.conf_int(0.001)
+    assert first.rho == exact.rho
+    assert ppp.fit("pemu", reps=199).bse.equals(first.bse)
+    assert not ppp.fit("pemu", reps=199, rng=5).bse.equals(first.bse)
 
 
 @pytest.mark.parametrize("error_cov", COVARIANCES)
 def test_bootstrap_on_an_unbalanced_panel_stays_near_the_exact_law(error_cov):
     panel = model(ragged(ar_frame(n=5, rows=50)), time_effects=True)
-    exact = panel.fit(error_cov=error_cov)
+    exact = panel.fit(error_cov=error_cov, inference="exact")
     fit = panel.fit(error_cov=error_cov, inference="bootstrap", reps=99)
-    assert abs(fit.rho - exact.rho) < exact.bse.iloc[0]
+    assert fit.rho == exact.rho
     assert 0.7 < fit.bse.iloc[0] / exact.bse.iloc[0] < 1.6
 
 
 def test_a_confidence_set_beyond_one_is_reported():
     shocks = np.random.default_rng(0).normal(size=(10, 40))
     y = np.cumsum(shocks * 1.1 ** -np.arange(40), axis=1) * 1.1 ** np.arange(40)
-    fit = model(to_long(y=y)).fit()
+    fit = model(to_long(y=y)).fit(inference="exact")
     assert fit.conf_int().iloc[0].tolist() == [1, 1]
     assert np.isinf(fit.half_life()).all(axis=None)
     assert fit.bse.iloc[0] > 0
@@ -156,7 +155,7 @@ def test_a_confidence_set_beyond_one_is_reported():
 
 def test_an_unfinished_iteration_warns(ppp):
     with pytest.warns(pm.ConvergenceWarning, match="PFGMU"):
-        fit = ppp.fit(maxiter=2)
+        fit = ppp.fit(maxiter=2, reps=99)
     assert not fit.converged
     assert "did not converge" in str(fit.summary())
 
@@ -165,7 +164,7 @@ def test_median_and_cover_on_unbalanced_dependent_panels():
     rng, reps, figures = np.random.default_rng(0), 200, []
     for y in ar_panels(rng, reps, 8, 40, 0.8, (1, 4)):
         y[:3, :15] = y[3, 30:] = y[4, 20] = np.nan
-        fit = pm.PanelAR(y.T).fit(tol=1e-4)
+        fit = pm.PanelAR(y.T).fit(inference="exact", tol=1e-4)
         figures.append([fit.rho, *fit.conf_int(0.10).iloc[0]])
     rho, lower, upper = np.array(figures).T
     assert abs(np.median(rho) - 0.8) < 3 * 1.25 * rho.std() / np.sqrt(reps)

@@ -13,7 +13,7 @@ from tests.panels import ar_frame, model
     ],
 )
 def test_the_default_method_fits_the_model_and_says_why(formula, rows, method, reason):
-    fit = model(ar_frame(n=40, rows=rows), formula).fit()
+    fit = model(ar_frame(n=40, rows=rows), formula).fit(reps=99)
     assert fit.method == method
     assert reason in " ".join(str(fit.summary()).split())
 
@@ -29,7 +29,10 @@ def test_a_named_method_is_never_swapped(frame):
     ("options", "message"),
     [
         ({"method": "pols", "error_cov": "sample"}, "does not use error_cov"),
-        ({"reps": 500}, "needs inference='bootstrap'"),
+        ({"inference": "exact", "reps": 500}, "needs inference='bootstrap'"),
+        ({"inference": "asymptotic"}, "takes 'bootstrap' or 'exact'"),
+        ({"method": "mue", "inference": "exact"}, "takes 'bootstrap' or 'asymptotic'"),
+        ({"method": "mue", "inference": "bootstrap", "cov_type": "robust"}, "cov_type needs"),
         ({"error_cov": "diagonal", "n_factors": 2}, "needs error_cov='factor'"),
         ({"n_factors": 8}, "needs more entities"),
         ({"n_factors": 1.5}, "whole number"),

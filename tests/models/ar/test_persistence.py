@@ -13,7 +13,7 @@ def text(fit):
 
 
 def test_measures_are_images_of_the_interval(ppp):
-    fit = ppp.fit()
+    fit = ppp.fit(reps=99)
     rho = np.array([fit.rho, *fit.conf_int(0.1).iloc[0]])
     assert list(fit.half_life()) == ["estimate", "lower", "upper"]
     np.testing.assert_allclose(rho ** fit.half_life(0.1).iloc[0], 0.5)
@@ -55,7 +55,9 @@ def test_a_random_walk_is_forecast_without_drift():
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_forecast_intervals_cover(trend):
     y = ar_panels(np.random.default_rng(0), 1, 3000, 44, 0.6, sd=np.linspace(0.5, 3, 3000))[0]
-    forecast = pm.PanelAR(y[:, :41].T, trend=trend).fit("mue").forecast(4, 0.10)
+    forecast = (
+        pm.PanelAR(y[:, :41].T, trend=trend).fit("mue", inference="asymptotic").forecast(4, 0.10)
+    )
     inside = (forecast["lower"] < y[:, 41:].ravel()) & (y[:, 41:].ravel() < forecast["upper"])
     assert inside.groupby(level=1).mean().between(0.87, 0.93).all()
 
@@ -70,13 +72,16 @@ def test_forecast_with_regressors(frame):
 
 
 def test_the_summary_sets_the_uncorrected_estimate_beside_the_corrected(ppp):
-    assert "rho 0.8425 0.9264" in text(ppp.fit())
-    assert text(ppp.fit()).count("Warning") == 1
-    assert "Warning: the series are serially correlated" in text(ppp.fit())
+    summary = text(ppp.fit(reps=199))
+    assert "rho 0.8425 0.9264" in summary
+    assert summary.count("Warning") == 1
+    assert "Warning: the series are serially correlated" in summary
 
 
 def test_the_summary_warns_of_dependence_in_pemus_residuals(ppp):
-    assert "Warning: the residuals show cross-section dependence" in text(ppp.fit("pemu"))
+    exact = ppp.fit("pemu", inference="exact")
+    assert "Warning: the residuals show cross-section dependence" in text(exact)
+    assert "which the intervals allow for" in text(ppp.fit("pemu", reps=99))
     assert "Warning" not in text(model(ar_frame(loadings=(0, 0))).fit("pemu"))
 
 
@@ -86,20 +91,20 @@ def test_the_summary_warns_of_a_common_component_with_another_root(start):
     walk = rng.uniform(1, 3, (15, 1)) * rng.normal(size=121).cumsum() + 100
     y = ar_panels(rng, 1, 15, 120, 0.5)[0] + walk * np.linspace(1, 1.2, 15)[:, None]
     y[:5, :start] = np.nan
-    fit = pm.PanelAR(y.T).fit()
+    fit = pm.PanelAR(y.T).fit(inference="exact")
     assert fit.rho < 0.65 < 0.85 < fit.common_root()["lower"].item()
     assert "common component has a different root" in text(fit)
 
 
 def test_other_warnings(frame, ppp):
     unequal = ar_panels(np.random.default_rng(0), 1, 10, 40, 0.5, sd=[1] * 9 + [8])[0]
-    assert "error variances differ" in text(pm.PanelAR(unequal.T).fit("pemu"))
+    assert "error variances differ" in text(pm.PanelAR(unequal.T).fit("pemu", inference="exact"))
     assert "lag(y, 2) is a lag of the dependent" in text(model(frame, "y ~ lag(y, 2)").fit())
-    assert "sample covariance of 20 entities" in text(ppp.fit(error_cov="sample"))
+    assert "sample covariance of 20 entities" in text(ppp.fit(error_cov="sample", reps=99))
 
 
 def test_plots_draw_the_results_figures(ppp):
-    fit, (_, axes) = ppp.fit(), plt.subplots()
+    fit, (_, axes) = ppp.fit(inference="exact"), plt.subplots()
     assert fit.plot_impulse_response(12, ax=axes) is axes.figure
     np.testing.assert_allclose(axes.lines[0].get_ydata(), fit.rho ** np.arange(13))
     median, *_, point = fit.plot_inversion().axes[0].lines

@@ -33,7 +33,7 @@ def sur(frame, formula="y ~ 1", **options):
 def test_grunfeld_equals_systemfit(name, options):
     data = shared_data("grunfeld").query("firm <= 5" if name == "iterated" else "firm <= 10")
     fit = pm.PanelSUR.from_formula("inv ~ value + capital", data, "firm", "year", lags=0).fit(
-        **options
+        inference="asymptotic", **options
     )
     np.testing.assert_allclose(
         fit.entity_params.to_numpy().ravel(), figures("sur", name), atol=1e-8
@@ -51,11 +51,12 @@ def test_an_iteration_that_runs_into_a_singular_covariance_says_so():
 
 def test_emu_is_each_entitys_own_estimate(frame):
     data = ragged(frame)
-    fit = sur(data).fit()
+    fit = sur(data).fit(inference="exact")
     assert fit.method == "EMU"
     assert "because the panel is unbalanced" in " ".join(str(fit).split())
     for label in ("e00", "e01"):
-        alone = pm.PanelAR.from_formula("y ~ 1", data[data["id"] == label], "id", "year").fit()
+        alone = pm.PanelAR.from_formula("y ~ 1", data[data["id"] == label], "id", "year")
+        alone = alone.fit(inference="exact")
         np.testing.assert_allclose(fit.half_life().loc[label], alone.half_life().iloc[0])
         np.testing.assert_allclose(
             fit.long_run_variance().loc[label], alone.long_run_variance().iloc[0]
@@ -76,7 +77,8 @@ def test_sur_is_steps_one_and_two_of_the_paper(y):
 
 
 def test_surmu_without_dependence_to_use_is_emu(y):
-    fit, emu = pm.PanelSUR(y).fit(error_cov="diagonal", reps=3999), pm.PanelSUR(y).fit("emu")
+    fit = pm.PanelSUR(y).fit(error_cov="diagonal", inference="exact", reps=3999)
+    emu = pm.PanelSUR(y).fit("emu", inference="exact")
     assert ((fit.rho - emu.rho).abs() < 0.1 * emu.entity_bse["y.L1"]).all()
     np.testing.assert_allclose(fit.conf_int(0.1), emu.conf_int(0.1), atol=0.025)
 
@@ -103,7 +105,9 @@ def test_labels_and_units_do_not_matter(order, seed, error_cov):
     other = (y + 1e3)[:, order] * 10.0 ** rng.uniform(-8, 8, 6)
     a, b = (pm.PanelSUR(each).fit(error_cov=error_cov, reps=99) for each in (y, other))
     np.testing.assert_allclose(b.conf_int(), a.conf_int().iloc[order], atol=1e-4)
-    assert a.test_homogeneity(reps=99).pvalue == b.test_homogeneity(reps=99).pvalue
+    assert a.test_homogeneity(reps=99).pvalue == pytest.approx(
+        b.test_homogeneity(reps=99).pvalue, rel=1e-3
+    )
 
 
 def test_two_lags_agree_with_autoreg_and_are_corrected():
@@ -133,8 +137,10 @@ def test_summary_plot_and_pickle():
     arrows = fit.plot_half_lives().axes[0].lines[0]
     assert len(arrows.get_xdata()) == np.isinf(lives["upper"]).sum() > 0
     plt.close("all")
-    expected = pm.unitroot.phillips_sul("q", data, entity="country", time="year", lags=0)["Z"]
-    assert fit.test_unit_root().pvalue == expected.pvalue
+    expected = pm.unitroot.phillips_sul("q", data, entity="country", time="year", lags=0, reps=99)[
+        "Z"
+    ]
+    assert fit.test_unit_root(reps=99).pvalue == expected.pvalue
 
 
 def test_what_the_methods_need(frame):

@@ -53,11 +53,11 @@ def test_other_models_accept_the_truth_and_reject_a_mixture(formula, options, sh
         for data in (same, mixed)
     )
     assert true.pvalue > 0.05
-    assert false.pvalue == 0.01
+    assert false.pvalue < 0.01
 
 
 def test_zellners_model_gets_the_wald_test(frame):
-    fit = pm.PanelSUR.from_formula("z ~ x", frame, "id", "year", lags=0).fit()
+    fit = pm.PanelSUR.from_formula("z ~ x", frame, "id", "year", lags=0).fit(inference="asymptotic")
     test = fit.test_homogeneity(inference="asymptotic")
     direct = fit.wald_test(np.diff(np.eye(8), axis=0))
     assert test.statistic * 29 / 30 == pytest.approx(direct.statistic)
