@@ -1,0 +1,49 @@
+"""`PanelAR` and `PanelSUR` in the placebo suite."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import panelmue as pm
+from tests.placebo import autoregressions as study
+from tests.placebo.cells import autoregressive
+from tests.placebo.intervals import DRAWS, assert_covers
+from tests.studies.bounds import assert_within, cells
+
+table, attached_table = cache(study.table), cache(study.attached_table)
+
+
+def test_the_default_covers_on_real_shocks():
+    found = study.method_cover("pfgmu", "rates local", 40)
+    assert_covers(found, "failed == 0")
+    with pytest.raises(AssertionError):
+        assert_covers(found.assign(cover=found["asymptotic"]), "failed == 0")
+
+
+def test_the_study_measures_the_attached_unit_root_test():
+    data = autoregressive(1)["rates local"]()
+    expected = pm.PanelAR(data["y"]).fit(reps=DRAWS, rng=0).test_unit_root()
+    assert study.unit_root(data, 0).pvalue == pytest.approx(expected.pvalue)
+
+
+@pytest.mark.slow
+@cells({})
+def test_cover_and_width(query):
+    assert_covers(table(), query)
+
+
+@pytest.mark.slow
+@cells({})
+def test_size_in_every_cell(query):
+    found = attached_table()
+    margin = 2 * np.sqrt(0.08 * 0.92 / found["reps"])
+    assert_within(found.assign(excess=found["size"] - margin), query, "excess", -1, 0.08)
+
+
+@pytest.mark.slow
+@cells({})
+def test_average_size_and_power(query):
+    means = attached_table().groupby("test")[["size", "power", "adjusted"]].mean().reset_index()
+    assert_within(means, query, "size", 0.03, 0.065)
+    assert_within(means.eval("kept = power / adjusted"), query, "kept", 0.8, np.inf)
