@@ -179,7 +179,7 @@ class FullCovariance:
             return moments
         scores = np.einsum("bpnt,nkt->bpnk", weighted, effects.basis).reshape(len(z), -1, size)
         system = np.einsum("nkt,btnm,mlt->bnkml", effects.basis, weights, effects.basis)
-        system = system.reshape(len(z), size, size) * (1 + _DIFFUSE * np.eye(size))
+        system = system.reshape(-1, size, size) * (1 + _DIFFUSE * np.eye(size))
         return moments - scores @ np.linalg.solve(system, scores.mT)
 
     def _weights(self, rows: Mask, time_effects: bool) -> Array:

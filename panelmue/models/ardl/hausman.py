@@ -35,7 +35,9 @@ def hausman_test(
     if replications:
         panels = loose.estimator.panels(tight.fit.theta[0], tight.estimator)
         task = partial(_draw, loose.estimator, tight.estimator, panels)
-        draws = defined(replications.run(task, consistent.sample.raw_variables.size), "The Hausman test")
+        draws = defined(
+            replications.run(task, consistent.sample.raw_variables.size), "The Hausman test"
+        )
         law, facts["Bootstrap draws"] = Draws(draws), replications.reps
         if lost := replications.reps - len(draws):
             facts["Undefined draws"] = lost

@@ -262,7 +262,9 @@ class PanelARDL(PanelModel):
         """
         options = check_options(PanelARDL.fit, options)
         options.setdefault("inference", "asymptotic" if sample.resampled else "bootstrap")
-        replications = bootstrap_replications(options["inference"], options, sample.raw_variables.size)
+        replications = bootstrap_replications(
+            options["inference"], options, sample.raw_variables.size
+        )
         check_used(method, beside_bootstrap(options), _METHODS[method][1])
         average, robust = options.get("average"), bool(options.get("robust"))
         if average and robust:

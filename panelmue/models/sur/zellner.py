@@ -8,11 +8,11 @@ import numpy as np
 from panelmue.data.sample import Sample
 from panelmue.inference.coefficients import Resampled
 from panelmue.inference.deferred import Deferred
-from panelmue.inference.sampler import Sampler
-from panelmue.models.base.bootstrap import Redraws
+from panelmue.inference.regression_errors import Errors
 from panelmue.models.base.error_covariance import ROWS_FOR_COVARIANCE
 from panelmue.models.base.lag_structure import LagStructure
 from panelmue.models.base.redrawn import DRAW_TOL
+from panelmue.models.base.redraws import Redraws
 from panelmue.models.sur.estimators import SUREstimate
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.covariance import CovarianceModel
@@ -27,16 +27,16 @@ def is_static(sample: Sample) -> bool:
 
 
 @dataclass(frozen=True)
-class _Errors:
+class _Ratios:
     """The estimator's errors (B, 1, NK), each in units of the standard error of its own draw."""
 
     sample: Sample
     model: CovarianceModel
-    errors: Sampler
+    errors: Errors
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         z = np.repeat(self.sample.variables[None], reps, axis=0)
-        z[:, -1] = self.sample.within(self.errors(rng, reps)[:, 0])
+        z[:, -1] = self.sample.within(self.errors(rng, reps))
         return singly_on_failure(self._ratios, z)
 
     def _ratios(self, z: Array) -> Array:
@@ -53,7 +53,7 @@ class _Errors:
 
 def _draws(sample: Sample, model: CovarianceModel, slopes: Array, draws: Replications) -> Array:
     resid = entity_resid(sample.variables, slopes)
-    task = _Errors(sample, model, Redraws.of(sample, sample, slopes, resid).errors)
+    task = _Ratios(sample, model, Redraws.of(sample, sample, slopes, resid).errors)
     scale = task.fit(sample.variables[None])[1].ravel()
     return scale * draws.run(task, sample.variables.size + slopes.size**2)
 

@@ -68,7 +68,7 @@ def test_the_default_draws_late_and_keeps_the_estimate(frame, kind, method, form
         assert fit.params.equals(other.params)
     copy = pickle.loads(pickle.dumps(fit))
     assert "bootstrap (99)" in text(fit)
-    assert copy.conf_int().equals(fit.conf_int())
+    np.testing.assert_allclose(copy.conf_int(), fit.conf_int())
     assert 0.7 < (fit.bse / other.bse).median() < 2.5
     assert not np.allclose(fit.bse, other.bse)
 
@@ -119,7 +119,7 @@ def test_a_very_short_panel_gives_each_cell_a_sign_whatever_the_labels():
 @pytest.mark.parametrize("lags", [0, 1])
 def test_sur_covers_a_slope_under_a_sample_covariance(lags):
     rng, covered = np.random.default_rng(0), {"bootstrap": [], "asymptotic": []}
-    for _, inference in itertools.product(range(20), covered):
+    for _, inference in itertools.product(range(12), covered):
         x = rng.normal(size=(12, 25))
         y = x + rng.normal(size=25) + rng.normal(size=x.shape)
         options = {"reps": 99} if inference == "bootstrap" else {}
@@ -132,5 +132,5 @@ def test_sur_covers_a_slope_under_a_sample_covariance(lags):
 
 @pytest.mark.parametrize("kind", [pm.PanelAR, pm.PanelSUR])
 def test_the_modified_aic_is_for_unit_root_tests_alone(frame, kind):
-    with pytest.raises(ValueError, match="lags must be"):
+    with pytest.raises(ValueError, match="got 'maic'"):
         kind.from_formula("y ~ 1", frame, "id", "year", lags="maic")

@@ -13,7 +13,7 @@ def text(fit):
 
 
 def test_measures_are_images_of_the_interval(ppp):
-    fit = ppp.fit(reps=99)
+    fit = ppp.fit(inference="exact")
     rho = np.array([fit.rho, *fit.conf_int(0.1).iloc[0]])
     assert list(fit.half_life()) == ["estimate", "lower", "upper"]
     np.testing.assert_allclose(rho ** fit.half_life(0.1).iloc[0], 0.5)
