@@ -4,6 +4,7 @@ Usage: python .ci/validate_docstrings.py [PREFIX ...], with prefixes such as uni
 """
 
 import inspect
+import re
 import sys
 from collections.abc import Iterator
 from functools import cached_property
@@ -29,6 +30,8 @@ STYLE = {
     "RT02",  # a single return value has no name
     "SA01",  # there is a See Also section
 }
+#: A leading underscore makes a parameter internal.
+PRIVATE = re.compile(r"Parameters \{('_\w+'(, )?)+\} not documented")
 OUTCOMES = {
     "EstimatorComparison",
     "cointegration.RankTests",
@@ -70,7 +73,8 @@ def targets() -> Iterator[tuple[str, object, set[str]]]:
 
 def errors(item: object) -> list[tuple[str, str]]:
     # By name, numpydoc would find the module `unitroot.ips` and not its function.
-    return validate(get_doc_object(item))["errors"]
+    found = validate(get_doc_object(item))["errors"]
+    return [(code, message) for code, message in found if not PRIVATE.fullmatch(message)]
 
 
 def main(prefixes: list[str]) -> int:
