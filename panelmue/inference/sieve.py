@@ -127,11 +127,13 @@ def sieve(
     largest: float = LARGEST_ROOT,
     scheme: Scheme = "period signs",
     observe: Callable[[Array], Array] | None = None,
+    hold_drifts: bool = False,
 ) -> Sampler:
     """Fit packed variables (V, N, T), of which the first are `integrated`.
 
     The others are free of deterministic terms. `observe` turns drawn panels into packed variables
-    that were estimated as these were; `largest` limits the roots.
+    that were estimated as these were; `largest` limits the roots. With `hold_drifts` the drifts are
+    judged once, before any root is corrected: roots near one would explain away any drift.
     """
     size = len(z)
     scheme = "cell signs" if scheme == "period signs" and too_few_periods(spans) else scheme
@@ -153,7 +155,8 @@ def sieve(
     for _ in range(pilot_rounds(len(spans), float(np.median(spans.length)))):
         rng, sizes = np.random.default_rng(0), chunks(count, WORKSPACE * z.size)
         pilot = (pool.standardized(*series.fit(observe(fitted(rng, each)))) for each in sizes)
-        fitted = sampler(pool.refined(found, pilot, fitted.coefficients, trim=order is None))
+        refined = sampler(pool.refined(found, pilot, fitted.coefficients, trim=order is None))
+        fitted = replace(refined, offset=fitted.offset) if hold_drifts else refined
     return fitted
 
 

@@ -36,7 +36,8 @@ def long_run_sieve(
     most = min(int(np.max(default_max_lags(spans.length))) + 1, room)
     while order < most and _next_lag(w, inner, order) > chdtri(size**2, _LEVEL):
         order += 1
-    return sieve(z, spans, trend, integrated, order=np.full(len(spans), order), observe=observe)
+    orders = np.full(len(spans), order)
+    return sieve(z, spans, trend, integrated, order=orders, observe=observe, hold_drifts=True)
 
 
 @dataclass(frozen=True)

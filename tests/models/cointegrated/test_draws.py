@@ -13,6 +13,7 @@ from panelmue.numerics import vector
 from panelmue.numerics.spans import Spans
 from tests.cointegration.loops import panel
 from tests.models.cointegrated.test_estimators import model
+from tests.reference import shared_data
 
 SPANS = Spans.even(20, 120)
 
@@ -42,6 +43,20 @@ def test_every_route_simulates_as_a_loop_does(draws, by_draw):
 def test_the_sieve_finds_the_order_and_the_coefficients(truth):
     found = long_run_sieve(series(truth), SPANS, "c", 1, SPANS.pack).coefficients
     np.testing.assert_allclose(found.mean(axis=0), truth, atol=0.06)
+
+
+def test_persistent_deviations_do_not_explain_away_a_drift():
+    data, formula = shared_data("pwt91"), "log(rgdpna / emp) ~ log(rnna / emp) + log(hc)"
+    world = pm.PanelCointegration.from_formula(formula, data, "isocode", "year")
+    with pytest.warns(pm.DroppedEntityWarning):
+        fit = world.fit(reps=99)
+    with mock.patch.object(
+        Bootstrap, "run", autospec=True, return_value=np.ones((99, 3, 2))
+    ) as run:
+        fit._source.draws()
+    sampler = run.call_args.args[0].sieve
+    growth = np.log(data["rnna"] / data["emp"]).groupby(data["isocode"]).diff().mean()
+    assert np.diff(sampler.offset[0]).mean() == pytest.approx(growth, rel=0.25)
 
 
 def test_the_second_round_follows_the_sieve():
@@ -84,10 +99,10 @@ def test_lag_choice_passes_over_singular_candidates(seed):
 @pytest.mark.filterwarnings("ignore::panelmue.ConvergenceWarning")
 def test_draws_that_are_singular_are_refused_by_name():
     """A trend that all entities share is the common factor too, so its slope is not identified."""
-    frame = panel(4, 20, 1)
+    frame = panel(8, 40, 1)
     trending = model(frame.assign(t=1.0 * frame.index.get_level_values(1)))
     with pytest.raises(pm.PanelDataError, match="CupFM is singular, or does not converge"):
-        trending.fit("cup_fm", maxiter=10, inference="bootstrap", reps=99).conf_int()
+        trending.fit("cup_fm", maxiter=3, inference="bootstrap", reps=99).conf_int()
 
 
 @pytest.mark.parametrize("share", [0.05, 0.5])
