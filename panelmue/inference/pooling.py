@@ -62,11 +62,11 @@ class Pool:
         # The bias falls as one over an entity's length.
         shortness = 1 / self.length[:, None, None]
         own = found.own - self._mean(errors.mean(axis=0)) * shortness / self._mean(shortness)
-        common = self._mean(own)
+        beside = self._mean(found.free) - free_errors.mean(axis=0)
+        # Without the levels, a cointegrated system's lags would carry its adjustment into the null.
+        common = beside if self.scale.shape[1] > 1 else self._mean(own)
         if trim:
-            common = common * _needed(
-                self._mean(found.free)[0] - free_errors.mean(axis=0), free_errors
-            )
+            common = common * _needed(beside[0], free_errors)
         noise = self._scatter(errors, variances)
         return common + self._deviations(own, found.cov, noise.mean(axis=0), noise.std(axis=0))
 
