@@ -9,6 +9,7 @@ CORRECTED = {
     ("progress", "False", "None"),
     ("resample", "'entities'", "'signs'"),
     ("inference", "'asymptotic'", "'bootstrap'"),
+    ("inference", "'asymptotic'", "None"),
 }
 
 

@@ -1,5 +1,6 @@
 """The bootstrap of an ARDL model: one estimator for the data and for batches of drawn panels."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -18,7 +19,7 @@ from panelmue.numerics.replications import Replications, chunks, defined, singly
 
 #: A draw needs its maximum to far less than a standard error, and no count of the peaks.
 _DRAWN = Search(tol=1e-6, every=False)
-#: The pilot draws this many values, but from 5 to 19 panels.
+#: A pilot draws this many values, but from 5 to 49 panels.
 _PILOT_CELLS = 200_000
 
 
@@ -45,6 +46,11 @@ class Estimator:
         return equations, equations.mean_group(self.average, self.robust)
 
     @property
+    def name(self) -> str:
+        """As the summary has it."""
+        return self.method.upper().replace("_", "-")
+
+    @property
     def reach(self) -> int:
         """The most periods that a regression row looks back."""
         return max(int(self.terms.orders.max()), self.csa_lags or 0)
@@ -68,6 +74,22 @@ class Estimator:
         lost = equations.singular.any(axis=1)
         fit.theta[lost if fit.maximum is None else lost | ~fit.maximum.converged] = np.nan
         return equations, fit
+
+    def limit(self, batches: Iterable[Array]) -> Array:
+        """The mean slopes (m,) in a long sample, from batches of panels with no terms of their own.
+
+        Each entity's moments are summed over the panels and no mean is estimated, which removes
+        both causes of the bias of order 1 / T.
+        """
+        window, total, count = self.sample.selection.window, np.zeros(1), 0
+        for panels in batches:
+            z = self.terms.regression(panels, window, self.sample.kept)
+            count = z.shape[2]
+            if self.csa_lags is not None:
+                common = self._common(panels)[:, None].repeat(z.shape[1], axis=1)
+                z = np.concatenate([common, z], axis=2)
+            total = total + gram(z * self.sample.rows[:, None, window]).sum(axis=0)
+        return self(cholesky(total)[None, :, -count:, -count:])[1].slopes[0].mean(axis=0)
 
     def _variables(self, panels: Array) -> Array:
         window, sample = self.sample.selection.window, self.sample
@@ -115,12 +137,15 @@ class Bootstrap:
     ----------
     deviations, own : (N, K) and (N, m) arrays
         The data's `ARDLEquations.deviations`, and each entity's short run.
+    shared : (m,) array
+        The data's `ARDLEquations.shared_variance`.
     """
 
     estimator: Estimator
     theta: Array
     deviations: Array
     own: Array
+    shared: Array
     replications: Replications
 
     @cached_property
@@ -130,7 +155,9 @@ class Bootstrap:
         if self.estimator.method != "pmg":
             spread = self.deviations * self._real[0]
         task = partial(_draw, self.estimator, self._panels, self.theta, spread)
-        return self.replications.run(task, self.estimator.sample.raw_variables.size)
+        draws = self.replications.run(task, self.estimator.sample.raw_variables.size)
+        defined(draws, self.estimator.name)
+        return draws
 
     def long_run(self) -> Array:
         """The draws for `Resampled`."""
@@ -143,34 +170,52 @@ class Bootstrap:
 
         What the variants of the sieve add to their spread is taken out.
         """
-        draws = defined(self.draws, "The estimator")
+        draws = defined(self.draws, self.estimator.name)
         slopes = draws[:, -1 - self.own.shape[1] : -1]
         member = draws[:, -1] == np.unique(draws[:, -1])[:, None]
         within = slopes - member.T @ (member @ slopes / member.sum(axis=1, keepdims=True))
         return slopes.mean(axis=0) + within * np.sqrt(len(slopes) / (len(slopes) - len(member)))
 
+    @cached_property
+    def slopes_bias(self) -> Array:
+        """How far those lie from their limit, in draws from the sieve as it was fitted."""
+        limit = self.estimator.limit(self._pilot(self._panels.without_terms()))
+        return self.slopes.mean(axis=0) - limit
+
     def slopes_cov(self, between: Array) -> Array:
-        """Their covariance, plus the part of that `between` the entities which is not noise."""
-        share = self._real[1]
-        return np.atleast_2d(np.cov(self.slopes, rowvar=False)) + between * np.outer(share, share)
+        """Their covariance, plus the part of that `between` the entities which is not noise.
+
+        A period's sign leaves the product of its shocks as it was, so the draws miss the chance
+        correlation of a current change with the error. Each entity's own is within `between`, and
+        what they share is added.
+        """
+        share, current = self._real[1], np.zeros(len(between))
+        changes = self.estimator.terms.changes
+        current[: len(changes)] = [lag == 0 for _, lag in changes]
+        drawn = np.atleast_2d(np.cov(self.slopes, rowvar=False))
+        return drawn + between * np.outer(share, share) + np.diag(self.shared * current)
 
     @cached_property
     def _panels(self) -> LongRunPanels:
         return self.estimator.panels(self.theta)
 
+    def _pilot(self, panels: LongRunPanels) -> Iterator[Array]:
+        cells, rng = self.estimator.sample.raw_variables.size, np.random.default_rng(0)
+        for each in chunks(int(np.clip(_PILOT_CELLS // cells, 5, 49)), cells):
+            yield panels.draw(rng, np.zeros(each, int))
+
     @cached_property
     def _real(self) -> tuple[Array, Array]:
         """The shares of the entities' deviations, long-run and short-run, that are not noise."""
-        cells, size = self.estimator.sample.raw_variables.size, len(self.theta)
 
         def by_entity(panels: Array) -> Array:
             equations, fit = self.estimator.refit(panels)
             own = equations.own if self.estimator.method == "dfe" else fit.slopes
             return np.concatenate([equations.deviations, own], axis=-1)
 
-        rng, count = np.random.default_rng(0), int(np.clip(_PILOT_CELLS // cells, 5, 19))
-        drawn = (self._panels.draw(rng, np.zeros(each, int)) for each in chunks(count, cells))
+        drawn = self._pilot(self._panels)
         pilot = np.concatenate([singly_on_failure(by_entity, each) for each in drawn])
+        count, size = len(pilot), len(self.theta)
         # What an entity has in every draw is real, in the short run alone.
         pilot[..., size:] -= np.nanmean(pilot[..., size:], axis=0)
         pilot[..., size:] *= np.sqrt(count / (count - 1))

@@ -81,6 +81,11 @@ class LongRunPanels:
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         return self.draw(rng, self.sieve.pick(rng, reps))
 
+    def without_terms(self) -> "LongRunPanels":
+        """The same, less the first values, the drifts and all else that is not drawn."""
+        sieve = replace(self.sieve, sampler=replace(self.sieve.sampler, offset=None))
+        return replace(self, sieve=sieve, fixed=np.zeros(1))
+
     def draw(self, rng: np.random.Generator, picks: Integers, spread: Array | None = None) -> Array:
         """Panels (B, K + 1, N, T) with y first, from these variants of the sieve.
 

@@ -15,7 +15,7 @@ from panelmue.models.ardl.likelihood import (
     long_run_of,
 )
 from panelmue.models.base.averaging import _BIWEIGHT, mean_of
-from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram, times
+from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram, sum_squares, times
 from panelmue.numerics.least_squares import (
     checked_cholesky,
     cluster_covariance,
@@ -165,6 +165,17 @@ class ARDLEquations:
         rows[..., :-1, :-1], rows[..., -1, :-1], rows[..., -1, -1] = fit.instruments, -fit.slopes, 1
         both = rows @ self._z
         return gram(np.einsum("bnkt,bnt->bkt", both[:, :, :-1], both[:, :, -1]))
+
+    def shared_variance(self, fit: ARDLFit, pooled: bool) -> Array:
+        """What dependence within a period adds to the variances (B, m) of the mean slopes."""
+        x = self._z[:, :, :-1]
+        resid = self._z[:, :, -1:] - fit.slopes[:, :, None] @ x
+        if pooled:
+            weights = solve_moments(self._moments.sum(axis=1)).inverse[:, None]
+        else:
+            weights = self._inverse.mT @ self._inverse / len(self.nobs)
+        scores = weights @ x * resid
+        return np.maximum(sum_squares(scores.sum(axis=1)) - sum_squares(scores).sum(axis=1), 0)
 
     @cached_property
     def _speed(self) -> Array:

@@ -32,8 +32,8 @@ def describe(
     gaps = np.abs(own - fit.theta[0]) / np.sqrt(diagonal(fit.cov[0]))
     entity, k = np.unravel_index(gaps.argmax(), gaps.shape)
     note = (
-        f"{estimator.sample.entities[entity]} has an adjustment of {fit.slopes[0, entity, -1]:.2g}, "
-        f"and so a long run of {own[entity, k]:.4g} on "
+        f"{estimator.sample.entities[entity]} has an adjustment of "
+        f"{fit.slopes[0, entity, -1]:.2g}, and so a long run of {own[entity, k]:.4g} on "
         f"{estimator.sample.selection.panel.names[k + 1]}. That would decide the mean of the long "
         f"runs ({own[:, k].mean():.4g}, with average='mean'), so the estimate is the long run of "
         "the mean coefficients."

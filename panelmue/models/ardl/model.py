@@ -24,7 +24,7 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
-from panelmue.inference.coefficients import Resampled
+from panelmue.inference.coefficients import Resampled, ResampledIfDefined
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.options import ModelInference, beside_bootstrap, bootstrap_replications
 from panelmue.models.ardl.bootstrap import Bootstrap, Estimator
@@ -36,6 +36,7 @@ from panelmue.models.ardl.terms import Terms
 from panelmue.models.base.model import PanelModel
 from panelmue.models.regression.averages import Averages, Convention
 from panelmue.models.regression.entity_regressions import EntityRegressions, own_terms
+from panelmue.models.regression.reliability import require_contrast
 from panelmue.numerics.arrays import N_TERMS, Array, Trend, shift
 from panelmue.numerics.lag_choice import (
     MIN_DOF,
@@ -51,13 +52,13 @@ from panelmue.numerics.workers import Workers
 
 Method = Literal["pmg", "mg", "dfe", "cs_ardl", "cs_dl"]
 
-#: Each method's name, and its options.
+#: Each method's options.
 _METHODS = {
-    "pmg": ("PMG", ("start", "tol", "maxiter")),
-    "mg": ("MG", ("average", "robust")),
-    "dfe": ("DFE", ()),
-    "cs_ardl": ("CS-ARDL", ("csa_lags", "average", "robust", "convention")),
-    "cs_dl": ("CS-DL", ("csa_lags", "dl_order", "robust", "convention")),
+    "pmg": ("start", "tol", "maxiter"),
+    "mg": ("average", "robust"),
+    "dfe": (),
+    "cs_ardl": ("csa_lags", "average", "robust", "convention"),
+    "cs_dl": ("csa_lags", "dl_order", "robust", "convention"),
 }
 
 
@@ -205,7 +206,8 @@ class PanelARDL(PanelModel):
             unbalanced panel they make the estimate depend on the entities' units.
         inference : {"bootstrap", "asymptotic"}, default "bootstrap"
             Intervals from panels drawn like this one, or the papers' for independent entities. The
-            draws are made when first needed.
+            draws are made when first needed. If over a tenth of them are undefined, the default
+            warns and gives the papers' intervals, and "bootstrap" raises an error.
         reps : int, optional
             The number of draws, at least 99; by default 999, or fewer in a large panel.
 
@@ -261,11 +263,12 @@ class PanelARDL(PanelModel):
             sample's regressors.
         """
         options = check_options(PanelARDL.fit, options)
+        insisted = "inference" in options
         options.setdefault("inference", "asymptotic" if sample.resampled else "bootstrap")
         replications = bootstrap_replications(
             options["inference"], options, sample.raw_variables.size
         )
-        check_used(method, beside_bootstrap(options), _METHODS[method][1])
+        check_used(method, beside_bootstrap(options), _METHODS[method])
         average, robust = options.get("average"), bool(options.get("robust"))
         if average and robust:
             raise ValueError("robust=True is an average of its own; leave out average.")
@@ -277,6 +280,7 @@ class PanelARDL(PanelModel):
             own = EntityRegressions.build(
                 sample, self._averages(csa_lags, plain), "cross-section averages"
             )
+            require_contrast(own.sample, "cross-section averages")
             facts["Lags of averages"] = csa_lags
         else:
             own = EntityRegressions.build(sample, own_terms, "entity's own terms")
@@ -288,10 +292,12 @@ class PanelARDL(PanelModel):
         theta, bootstrap, source = fit.theta[0], None, None
         if replications:
             short = equations.own if method == "dfe" else fit.slopes
-            bootstrap = Bootstrap(estimator, theta, equations.deviations[0], short[0], replications)
-            source = Resampled(
-                theta, equations.period_covariance(fit)[0], Deferred(bootstrap.long_run)
+            shared = equations.shared_variance(fit, method == "dfe")[0]
+            bootstrap = Bootstrap(
+                estimator, theta, equations.deviations[0], short[0], shared, replications
             )
+            parts = theta, equations.period_covariance(fit)[0], Deferred(bootstrap.long_run)
+            source = Resampled(*parts) if insisted else ResampledIfDefined(*parts, fit.cov[0])
         slopes = fit.slopes[0].copy()
         slopes[:, -1] += self._terms.dynamic
         settings, notes = describe(estimator, fit, equations.own_long_run[0])
@@ -302,7 +308,7 @@ class PanelARDL(PanelModel):
             df=None if source or method == "pmg" else len(slopes) - 1,
             entity_params=slopes,
             resid=entity_resid(own.z, slopes),
-            method=_METHODS[method][0],
+            method=estimator.name,
             converged=fit.maximum is None or bool(fit.maximum.converged[0]),
             sample=own.sample,
             settings=facts | settings,

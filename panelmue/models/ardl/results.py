@@ -81,6 +81,35 @@ class PanelARDLResults(PanelResults):
         errors = np.sqrt(diagonal(self._slopes_cov))[list(self._short.values())]
         return pd.DataFrame({"estimate": self.entity_short_run.mean(), "std_err": errors})
 
+    @public
+    def short_run_conf_int(self, alpha: Share = 0.05) -> pd.DataFrame:
+        """Confidence intervals for the means in `short_run`.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper`` for the adjustment and each change's effect.
+
+        Notes
+        -----
+        After a bootstrap they allow for dependence, and for the bias of order 1 / T that makes the
+        adjustment look too fast. They are therefore off-centre.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> data = pm.datasets.consumption()
+        >>> formula = "log(consumption) ~ log(income)"
+        >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
+        >>> list(model.fit("pmg", reps=99).short_run_conf_int().index)
+        ['adjustment', 'D.log(income)']
+        """
+        table, drawn = self.short_run, self._bootstrap
+        estimate, errors = table.to_numpy().T
+        bias = drawn.slopes_bias[list(self._short.values())] if drawn else 0
+        bounds = Interval.normal(estimate - bias, errors, self._df).bounds(alpha)
+        return pd.DataFrame(np.column_stack([estimate, *bounds]), table.index, COLUMNS)
+
     @property
     def entity_short_run(self) -> pd.DataFrame:
         """The coefficients of `short_run` by entity; zero for a lag that an entity lacks."""
@@ -152,9 +181,9 @@ class PanelARDLResults(PanelResults):
             A fit of the same variables and entities. One of the two must be "pmg" or "dfe" and pool
             more than the other; their order does not matter.
         robust : bool, default True
-            Take the variance of their difference from the entities' parts in it. Otherwise it is the
-            difference of their asymptotic variances, as in other programs; that form rejects too
-            often, need not be positive, and has no bootstrap.
+            Take the variance of their difference from the entities' parts in it. Otherwise it is
+            the difference of their asymptotic variances, as in other programs; that form rejects
+            too often, need not be positive, and has no bootstrap.
         inference : {"bootstrap", "asymptotic"}, optional
             The null law: from fitting both models to panels with one long run, or Hotelling's for
             independent entities. The default is the bootstrap, unless both fits are asymptotic.
@@ -277,9 +306,13 @@ class PanelARDLResults(PanelResults):
         """Each entity's coefficients (N, m) in the equation for the change in y."""
         return self._estimate.fit.slopes[0]
 
+    @property
+    def _bootstrap(self) -> Bootstrap | None:
+        return None if self._refusal else self._estimate.bootstrap
+
     @cached_property
     def _slopes_cov(self) -> Array:
-        between, bootstrap = self._estimate.fit.slopes_cov[0], self._estimate.bootstrap
+        between, bootstrap = self._estimate.fit.slopes_cov[0], self._bootstrap
         return bootstrap.slopes_cov(between) if bootstrap else between
 
     @property
@@ -312,15 +345,8 @@ class PanelARDLResults(PanelResults):
 
     def _blocks(self, alpha: float) -> list[Block]:
         (long_run,) = super()._blocks(alpha)
-        rows = [
-            (
-                str(name),
-                *map(
-                    number, (value, error, *Interval.normal(value, error, self._df).bounds(alpha))
-                ),
-            )
-            for name, (value, error) in self.short_run.iterrows()
-        ]
+        table = self.short_run.join(self.short_run_conf_int(alpha)[["lower", "upper"]])
+        rows = [(str(name), *map(number, row)) for name, row in table.iterrows()]
         if self._dynamic:
             life, lower, upper = map(number, self.half_life(alpha).iloc[0])
             rows.append(("Half-life (periods)", life, "", lower, upper))
@@ -336,7 +362,16 @@ class PanelARDLResults(PanelResults):
                 "the long run; see entity_short_run."
             )
         dependence = self._dependence
-        if not self._centred_by_period and dependence and dependence.pvalue <= alpha:
+        if self._bootstrap and self._dynamic:
+            notes.append(
+                "The short run's intervals allow for its bias. The half-life is not corrected, "
+                "and is too short."
+            )
+        if (
+            not (self._centred_by_period or self._refusal)
+            and dependence
+            and dependence.pvalue <= alpha
+        ):
             notes.append(
                 "The entities are dependent. The intervals allow for that, but not for common "
                 "factors that have unit roots; method='cs_ardl' and 'cs_dl' do."

@@ -1,15 +1,16 @@
 """Tables of estimates with their lower and upper bounds."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from panelmue.exceptions import warn
 from panelmue.inference.intervals import Interval
 from panelmue.inference.options import Drawing, Resampling
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.replications import Task
+from panelmue.numerics.replications import Task, default_draws, defined
 
 COLUMNS = ["estimate", "lower", "upper"]
 
@@ -27,12 +28,20 @@ def by_step(
 
 
 def with_bands(
-    estimate: Array, index: pd.Index, task: Task, cells: int, alpha: float, options: Resampling
+    estimate: Array,
+    index: pd.Index,
+    build: Callable[[], Task],
+    cells: int,
+    alpha: float,
+    options: Resampling,
 ) -> pd.DataFrame:
-    """An estimate beside the percentiles of its bootstrap draws, unless ``reps`` is zero."""
+    """An estimate beside the percentiles of the built task's draws, unless ``reps`` is zero."""
     if options.get("reps") == 0:
         return pd.DataFrame({"estimate": estimate.ravel()}, index)
-    draws = Drawing(**options).replications(_BAND_REPS).run(task, cells)
+    replications = Drawing(**options).replications(min(_BAND_REPS, default_draws(cells)))
+    draws = defined(replications.run(build(), cells), "The response")
+    if lost := replications.reps - len(draws):
+        warn(f"The bands leave out {lost} of {replications.reps} draws, which are not defined.")
     return bounded(
         Interval.percentile(estimate.ravel(), draws.reshape(len(draws), -1)), index, alpha
     )

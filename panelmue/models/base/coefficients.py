@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from panelmue._options import Share, public
 from panelmue.data.selection import Selection
 from panelmue.exceptions import ConvergenceWarning, PanelDataError, warn
-from panelmue.inference.coefficients import Percentiles, Resampled, Source
+from panelmue.inference.coefficients import Percentiles, Resampled, ResampledIfDefined, Source
 from panelmue.inference.intervals import Interval
 from panelmue.numerics.arrays import Array
 from panelmue.report.outcomes import PanelTestResult, dropped_note
@@ -258,6 +258,11 @@ class BaseResults(Printable):
         if not self.converged:
             warn(f"The iteration for {self.method} did not converge.", ConvergenceWarning)
 
+    @property
+    def _refusal(self) -> str | None:
+        """Why a default bootstrap gave way to asymptotic intervals, if it did."""
+        return self._source.refusal if isinstance(self._source, ResampledIfDefined) else None
+
     def _inference_facts(self) -> dict[str, object]:
         drawn = isinstance(self._source, Resampled | Percentiles)
         return self._source.settings() if drawn else {}  # type: ignore[union-attr]
@@ -308,6 +313,7 @@ class BaseResults(Printable):
         doubts = self._dependence.notes if self._dependence else ()
         return [
             *stopped,
+            *([f"Warning: {self._refusal}"] if self._refusal else []),
             *self._remarks(),
             *("On the residual CD test. " + note for note in doubts),
             *dropped_note(self.dropped_entities),

@@ -266,7 +266,7 @@ class PanelResults(DiagnosedResults):
         return [Block(rows, (*table.headers, "median"))]
 
     def _bias_note(self) -> list[str]:
-        if not isinstance(self._source, Resampled):
+        if self._refusal or not isinstance(self._source, Resampled):
             return []
         bias, spread = self._source.errors.mean(axis=0), self._source.errors.std(axis=0)
         if not (large := np.flatnonzero(np.abs(bias) > spread).tolist()):

@@ -11,7 +11,6 @@ import pandas as pd
 
 from panelmue._options import Share, public
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError
-from panelmue.inference.coefficients import ResampledIfDefined
 from panelmue.models.ar.model import PanelAR
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.base.attached import cointegration_test, variables_of, verdict_note
@@ -259,20 +258,11 @@ class PanelCointegrationResults(PanelResults):
             Block(rows, ("Deviations", "estimate", *bound_headers(alpha))),
         ]
 
-    @property
-    def _refusal(self) -> str | None:
-        return self._source.refusal if isinstance(self._source, ResampledIfDefined) else None
-
-    def _bias_note(self) -> list[str]:
-        return [] if self._refusal else super()._bias_note()
-
     def _notes(self, alpha: float) -> list[str]:
         notes, dependence = [self._verdict_note(alpha)], self._dependence
         estimator = self._estimate.estimator
-        if self._refusal:
-            notes.append(f"Warning: {self._refusal}")
-        elif self._source is not None:
-            if estimator.pooling == "group":
+        if self._source is not None:
+            if estimator.pooling == "group" and not self._refusal:
                 notes.append(
                     f"The intervals are for the {'robust ' * estimator.robust}mean slope of these "
                     f"{self.n_entities} entities, not of a population from which they were drawn."

@@ -1,7 +1,7 @@
 """The VARX* or VECMX* of several entities of one shape, for a batch of global vectors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class EntityFit:
     Attributes
     ----------
     regressors, resid : (..., m, T') and (..., k, T') arrays
+    levels : (..., k + k* + 1, T') array
+        What `beta` combines into the relations.
     params : (..., k, m) array
     beta : (..., k + k* + 1, rank) array
         On the own and foreign variables, and on a trend that is zero unless the model has one.
@@ -41,6 +43,7 @@ class EntityFit:
     shape: Shape
     n_terms: int
     regressors: Array
+    levels: Array
     params: Array
     resid: Array
     beta: Array
@@ -83,11 +86,36 @@ class EntityFit:
             shape,
             n_terms,
             regressors,
+            levels,
             params,
             outcomes - params @ regressors,
             beta,
             singular | flawed,
         )
+
+    def params_given(self, beta: Array) -> Array:
+        """The coefficients that these vectors would have given."""
+        outcomes, regressors = self.params @ self.regressors + self.resid, self._given(beta)
+        return back_solve(_factor([regressors, outcomes])[0], regressors.shape[-2])
+
+    def less(self, bias: Array, beta: Array) -> "EntityFit":
+        """Less a bias in the coefficients that go with `beta`, and with residuals of full size.
+
+        This fit's own vectors may be scaled quite differently, so the bias is carried over by its
+        effect on the fitted values.
+        """
+        size, rows = self.regressors.shape[-2:]
+        if self.shape.rank:
+            root = _factor([self.regressors, self._given(beta)[..., -self.shape.rank :, :]])[0]
+            relations = bias[..., -self.shape.rank :] @ back_solve(root, size)
+            bias = relations + bias * (np.arange(size) < size - self.shape.rank)
+        return replace(
+            self, params=self.params - bias, resid=self.resid * np.sqrt(rows / (rows - size))
+        )
+
+    def _given(self, beta: Array) -> Array:
+        others = self.regressors[..., : self.regressors.shape[-2] - beta.shape[-1], :]
+        return np.concatenate([others, beta.mT @ self.levels], axis=-2)
 
     def in_levels(self) -> tuple[Array, Array, Array]:
         """The model as A(L) own = B(L) foreign + constant and trend + error.

@@ -1,6 +1,5 @@
 """Stacking the entities' models into one VAR, and what follows from it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals
+from panelmue.models.base.bias_correction import SCHEME
 from panelmue.models.gvar.equations import EntityFit
 from panelmue.models.gvar.structure import Structure, Unit
 from panelmue.numerics import vector
@@ -92,7 +92,7 @@ class Solution:
         resid = resid - resid.mean(axis=1, keepdims=True)
         return Sampler(
             coefficients=self.coefficients[:1],
-            shocks=Residuals(resid[None, :, None], Spans.even(1, resid.shape[1])),
+            shocks=Residuals(resid[None, :, None], Spans.even(1, resid.shape[1]), SCHEME),
             spans=Spans.even(1, start.shape[1] + steps),
             forcing=np.hstack([start, terms])[:, None],
             given=start.shape[1],
@@ -144,19 +144,3 @@ def fit_units(structure: Structure, trend: Trend, x: Array | None = None) -> lis
 def origin(structure: Structure, trend: Trend) -> Array:
     """The first values (K, 1), if there is a constant to absorb them."""
     return structure.x[:, :1] * (trend != "n")
-
-
-@dataclass(frozen=True)
-class SolutionDraws:
-    """Resamples whole periods of residuals, refits every entity, and measures the new system."""
-
-    structure: Structure
-    trend: Trend
-    solution: Solution
-    measure: Callable[[Solution], Array]
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        structure, steps = self.structure, self.solution.resid.shape[-1]
-        start = (structure.x - origin(structure, self.trend))[:, : structure.order]
-        x = self.solution.sampler(start, structure.order, steps)(rng, reps)[:, :, 0]
-        return self.measure(Solution.stack(structure, fit_units(structure, self.trend, x)))

@@ -11,7 +11,7 @@ from panelmue.models.vecm.estimator import TwoStep
 from panelmue.numerics.arrays import Array, Trend
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.johansen import trend_of
-from panelmue.numerics.replications import WORKSPACE, Replications, singly_on_failure
+from panelmue.numerics.replications import WORKSPACE, Replications, defined, singly_on_failure
 from panelmue.numerics.spans import Spans
 
 
@@ -28,7 +28,9 @@ class VectorDraws:
     def __call__(self) -> Array:
         """What `Resampled.record` gives, with NaN for a panel that is singular."""
         task = partial(_draw, self.estimator, self._panels(), self.spans, self.truth)
-        return self.replications.run(task, WORKSPACE * self.z.size)
+        draws = self.replications.run(task, WORKSPACE * self.z.size)
+        defined(draws, "The two-step estimator")
+        return draws
 
     def _panels(self) -> LongRunSieve:
         """From a sieve in the relations and in the changes of the variables that are left free.

@@ -17,7 +17,7 @@ from panelmue.data.calendar import Frequency
 from panelmue.data.panel import Missing, Panel
 from panelmue.data.selection import SINGULAR, Balance, Gaps, Selection
 from panelmue.data.system import require_system, screen_system
-from panelmue.inference.coefficients import Resampled
+from panelmue.inference.coefficients import Resampled, ResampledIfDefined
 from panelmue.inference.deferred import Deferred
 from panelmue.inference.options import ModelInference, bootstrap_replications
 from panelmue.models.base.error_covariance import check_factor_options, describe_covariance
@@ -140,7 +140,7 @@ class PanelVECM(BaseModel):
         cov_type: Literal["nonrobust", "robust"] | None = None,
         error_cov: ErrorCov | None = None,
         n_factors: Positive | None = None,
-        inference: ModelInference = "bootstrap",
+        inference: ModelInference | None = None,
         reps: int | None = None,
         rng: RandomSource = None,
         n_jobs: Workers | None = None,
@@ -164,7 +164,8 @@ class PanelVECM(BaseModel):
             needs more periods than entities times rank; a factor structure; or variances alone.
         inference : {"bootstrap", "asymptotic"}, default "bootstrap"
             Intervals from t-ratios in panels drawn like this one, or from the normal law. The draws
-            are made when first needed.
+            are made when first needed. If over a tenth of them are undefined, the default warns and
+            takes the normal law, and "bootstrap" raises an error.
         reps : int, optional
             The number of draws, at least 99; by default 999, or fewer in a large panel.
 
@@ -199,7 +200,7 @@ class PanelVECM(BaseModel):
         )
         check_factor_options(given, "sample")
         (selection, z, spans), case = self._sample(method), self.deterministic
-        replications = bootstrap_replications(inference, given, z.size)
+        replications = bootstrap_replications(inference or "bootstrap", given, z.size)
         cov_type = cov_type or ("robust" if replications else "nonrobust")
         lags = vecm_regression(z, spans, case).choose(one_criterion(self.k_ar_diff))
         spans, sur = replace(spans, lags=lags), method == "two_step_sur"
@@ -211,12 +212,15 @@ class PanelVECM(BaseModel):
         resid, resampled = model.resid(fit.variables[0]), None
         if replications:
             draws = Deferred(VectorDraws(estimator, z, spans, fit.params[0], replications))
-            resampled = Resampled(fit.params[0], fit.cov[0], draws)
+            resampled = (Resampled if inference else ResampledIfDefined)(
+                fit.params[0], fit.cov[0], draws
+            )
         facts = describe_covariance(errors) if errors else {"Standard errors": cov_type}
         estimate = VECMEstimate(
             params=fit.params[0],
             cov=fit.cov[0],
             resampled=resampled,
+            estimator=estimator,
             model=model,
             own=normalized(regression.vectors(self.coint_rank)),
             resid=resid,

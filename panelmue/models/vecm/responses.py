@@ -1,14 +1,20 @@
 """Impulse responses of the entities' VECMs, and their bootstrap."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, cast
 
 import numpy as np
 
 from panelmue.inference.sampler import Sampler
+from panelmue.inference.shocks import Residuals
+from panelmue.inference.vecm import vecm_sampler
+from panelmue.models.base.bias_correction import SCHEME, pilot_mean, stable_share
+from panelmue.models.vecm.estimator import TwoStep
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
-from panelmue.numerics.johansen import ErrorCorrection, ReducedRank, vecm_regression
+from panelmue.numerics.johansen import CASES, ErrorCorrection, ReducedRank, vecm_regression
+from panelmue.numerics.replications import WORKSPACE, singly_on_failure
+from panelmue.numerics.spans import Spans
 
 Kind = Literal["generalized", "orthogonal", "unit"]
 
@@ -36,15 +42,67 @@ class Response:
 
 @dataclass(frozen=True)
 class ResponseDraws:
-    """Refits each entity's dynamics to bootstrap panels; the vectors converge faster, and stay."""
+    """Refits the model to bootstrap panels, and takes the bias out of each draw's dynamics.
+
+    Attributes
+    ----------
+    bias : (N, V, rank + n) array
+        That of the loadings, and then of the short run.
+    inflation : (N, 1, 1) array
+        Each entity's rows over its degrees of freedom.
+    """
 
     response: Response
-    model: ErrorCorrection
-    bootstrap: Sampler
+    estimator: TwoStep
+    sampler: Sampler
+    bias: Array
+    inflation: Array
+
+    @classmethod
+    def build(
+        cls,
+        response: Response,
+        estimator: TwoStep,
+        model: ErrorCorrection,
+        resid: Array,
+        z: Array,
+        spans: Spans,
+    ) -> "ResponseDraws":
+        """From a fit, with its packed residuals (N, V, T - 1) and levels (V, N, T)."""
+        rows = spans.length - spans.lags - 1
+        used = spans.lags * len(z) + CASES[model.case][0] + estimator.rank
+        inflation = (rows / (rows - used))[:, None, None]
+
+        def sampler(source: ErrorCorrection) -> Sampler:
+            plain = vecm_sampler(source, resid * np.sqrt(inflation), z, spans, spans.lags.max())
+            return replace(plain, shocks=replace(cast(Residuals, plain.shocks), scheme=SCHEME))
+
+        def refit(panels: Array) -> Array:
+            fit = vecm_regression(spans.pack(panels), spans, model.case).fit(None)
+            regression = ReducedRank.of_vecm(fit.root, len(z), model.case)
+            return _dynamics(ErrorCorrection.given(model.beta, regression, fit.nobs, model.case))
+
+        bias = pilot_mean(sampler(model), refit, WORKSPACE * z.size) - _dynamics(model)
+        bias *= stable_share(lambda share: _less(model, share * bias).coefficients())[:, None, None]
+        return cls(response, estimator, sampler(_less(model, bias)), bias, inflation)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        spans, case = self.bootstrap.spans, self.model.case
-        z = spans.pack(self.bootstrap(rng, reps))
-        fit = vecm_regression(z, spans, case).fit(None)
-        regression = ReducedRank.of_vecm(fit.root, z.shape[1], case)
-        return self.response(ErrorCorrection.given(self.model.beta, regression, fit.nobs, case))
+        return singly_on_failure(self._responses, self.sampler(rng, reps))
+
+    def _responses(self, panels: Array) -> Array:
+        spans = self.sampler.spans
+        fit = self.estimator(spans.pack(panels), spans)
+        nobs, case = fit.partialled.nobs, self.estimator.case
+        model = _less(ErrorCorrection.given(fit.beta, fit.regression, nobs, case), self.bias)
+        paths = self.response(replace(model, covariance=model.covariance * self.inflation))
+        paths[fit.partialled.singular.any(axis=-1)] = np.nan
+        return paths
+
+
+def _dynamics(model: ErrorCorrection) -> Array:
+    return np.concatenate([model.alpha, model.short_run], axis=-1)
+
+
+def _less(model: ErrorCorrection, bias: Array) -> ErrorCorrection:
+    alpha, short_run = np.split(_dynamics(model) - bias, [model.alpha.shape[-1]], axis=-1)
+    return replace(model, alpha=alpha, short_run=short_run)

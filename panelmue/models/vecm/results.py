@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -14,15 +14,16 @@ from panelmue.cointegration.rank_test import RankTests
 from panelmue.data.selection import Selection
 from panelmue.inference.coefficients import Resampled
 from panelmue.inference.options import Drawing, Resampling
-from panelmue.inference.vecm import vecm_sampler
 from panelmue.models.base.attached import variables_of
 from panelmue.models.base.bounds import by_step, with_bands, with_intervals
 from panelmue.models.base.coefficients import checked
 from panelmue.models.base.system import SystemResults
+from panelmue.models.vecm.estimator import TwoStep
 from panelmue.models.vecm.responses import Kind, Response, ResponseDraws
 from panelmue.numerics import vector
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.johansen import CASE_NAMES, CASES, ErrorCorrection, origin_of
+from panelmue.numerics.replications import WORKSPACE
 from panelmue.numerics.spans import Spans
 from panelmue.report import plots
 from panelmue.report.text import Block, number, span_of
@@ -46,6 +47,7 @@ class VECMEstimate:
     params: Array
     cov: Array
     resampled: Resampled | None
+    estimator: TwoStep
     model: ErrorCorrection
     own: Array
     resid: Array
@@ -180,8 +182,8 @@ class PanelVECMResults(SystemResults):
             the Cholesky order of the variables; or one unit, with the other errors at zero.
         average : bool, default False
             The mean over the entities, in place of each one's own.
-        reps : int, default 499
-            Bootstrap draws behind the bands: at least 99, or 0 for no bands.
+        reps : int, optional
+            Draws behind the bands: at least 99, or 0 for none; by default 499 in a small panel.
 
         Returns
         -------
@@ -191,8 +193,9 @@ class PanelVECMResults(SystemResults):
 
         Notes
         -----
-        The bands are pointwise percentiles from a bootstrap of whole periods, which keeps the
-        dependence between entities. Each draw refits the dynamics, and holds the vectors fixed.
+        The bands are pointwise percentiles from a bootstrap that keeps dependence and changes in
+        volatility, and refits the whole model. They are corrected for bias as in Kilian (1998).
+        The estimate is not, so it may lie off their centre.
 
         Examples
         --------
@@ -208,11 +211,12 @@ class PanelVECMResults(SystemResults):
         check_choice("shock", shock, (None, *self._variables))
         fit = self._estimate
         response = Response(self._variables.index(shock) if shock else 0, kind, steps, average)
-        panels = vecm_sampler(fit.model, fit.resid, fit.z, fit.spans, int(fit.spans.lags.max()))
         labels = pd.Index(self._variables, name="variable") if average else self._equations
-        task, cells = ResponseDraws(response, fit.model, panels), 4 * fit.z.size
+        build = partial(
+            ResponseDraws.build, response, fit.estimator, fit.model, fit.resid, fit.z, fit.spans
+        )
         index = by_step(labels, range(steps + 1))
-        return with_bands(response(fit.model), index, task, cells, alpha, draws)
+        return with_bands(response(fit.model), index, build, WORKSPACE * fit.z.size, alpha, draws)
 
     @public
     def plot_impulse_response(
