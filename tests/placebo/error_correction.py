@@ -4,6 +4,7 @@ python -m tests.placebo.error_correction
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,18 +12,18 @@ import pandas as pd
 import panelmue as pm
 from panelmue.numerics.arrays import autoregress
 from panelmue.simulation import monte_carlo
-from tests.placebo import cells
+from tests.placebo import cells, responses
 from tests.placebo.intervals import DRAWS, cover
 from tests.studies.common import main, stream
 
-FEW = ("oecd local", "parity local", "states local", "factors 20x50")
+FEW = ("oecd local", "factors 20x50", "volatility 10x30")
 
 
 @dataclass(frozen=True)
 class Varied:
     """A balanced cell in which the long runs differ, or the regressor is stationary.
 
-    With `tilt`, the entities with the larger long runs are also the noisier, which PMG weights down.
+    With `tilt`, the entities with the larger long runs are the noisier, which PMG weights down.
     """
 
     cell: str
@@ -62,27 +63,50 @@ def method_cover(method, processes, reps):
     )
 
 
+def short_run_cover(method, processes, reps, term="adjustment"):
+    """The adjustment or the effect of the change in x; both are -0.3 if the shocks are white."""
+
+    def fit(data, **options):
+        return {term: model(method, data).fit(method, **options).short_run_conf_int().loc[[term]]}
+
+    return cover(
+        f"{method} {term}",
+        lambda data, rng: fit(data, reps=DRAWS, rng=rng),
+        processes,
+        reps,
+        lambda data: fit(data, inference="asymptotic"),
+        {term: -0.3},
+    )
+
+
 def plan():
-    """Each method with its cells and replications."""
-    every = cells.cointegrated()
-    few = {name: every[name] for name in FEW if name in every}
-    world = {name: every[name] for name in ["world signs"] if name in every}
-    stationary = {"stationary x": Varied("factors 20x50", stationary=True)}
-    differing = {"differing": Varied("oecd local", 0.3)}
+    """Each measure, with its method and cells."""
+    every = cells.cointegrated() | {
+        "stationary x": Varied("factors 20x50", stationary=True),
+        "differing": Varied("oecd local", 0.3),
+    }
+    wider = (*FEW, "parity local", "states local", "world signs", "gaussian 20x50", "ma- 20x50")
+    chosen = [
+        (method_cover, "pmg", [name for name in every if name != "differing"]),
+        (method_cover, "two_step", [*wider, "ma+ 20x50", "volatility 20x50", "gaussian 50x100"]),
+        (method_cover, "two_step_sur", FEW),
+        (method_cover, "mg", [*FEW, "stationary x", "differing"]),
+        (method_cover, "dfe", FEW),
+        (method_cover, "cs_ardl", [*FEW, "differing", "world signs"]),
+        (method_cover, "cs_dl", [*FEW, "differing"]),
+        *((short_run_cover, method, FEW[1:]) for method in ("pmg", "mg", "dfe", "cs_ardl")),
+        (partial(short_run_cover, term="D.x"), "pmg", FEW[1:]),
+    ]
     return [
-        ("pmg", every | stationary, 200),
-        ("two_step", every, 100),
-        ("mg", few | world | stationary | differing, 100),
-        ("dfe", few, 100),
-        ("cs_ardl", few | world | differing, 100),
-        ("cs_dl", few | differing, 100),
-        ("two_step_sur", few, 100),
+        (measure, method, {name: every[name] for name in names if name in every})
+        for measure, method, names in chosen
     ]
 
 
-def table():
-    """Cover and width of each default interval."""
-    return pd.concat([method_cover(*each) for each in plan()], ignore_index=True)
+def table(reps=100):
+    """Cover and width of each default interval; PMG, the default method, has every cell."""
+    found = [measure(method, processes, reps) for measure, method, processes in plan()]
+    return pd.concat([*found, responses.table(reps)], ignore_index=True)
 
 
 def _hausman(process, reps, label):
@@ -100,7 +124,7 @@ def _hausman(process, reps, label):
 def homogeneity(reps=150):
     """Size and power of MG against PMG; `adjusted` is the power at the true critical value."""
     every, rows = cells.cointegrated(), []
-    for cell in (*FEW, "gaussian 10x30", "volatility 20x50", "ma- 20x50"):
+    for cell in (*FEW, "ma- 20x50"):
         if cell in every:
             true = _hausman(every[cell], reps, cell)
             false = _hausman(Varied(cell, 0.5, tilt=True), reps // 5, (cell, "power"))

@@ -1,4 +1,4 @@
-"""The bands of PanelVECM's and GlobalVAR's responses: python -m tests.placebo.responses"""
+"""The bands of PanelVECM's and GlobalVAR's responses. They join the error-correction table."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,10 @@ import pandas as pd
 import panelmue as pm
 from tests.placebo import cells
 from tests.placebo.intervals import DRAWS
-from tests.studies.common import main, stream
+from tests.studies.common import stream
 
 STEPS = [1, 4, 8]
-CELLS = ("oecd local", "parity signs", "gaussian 20x50", "factors 20x50", "volatility 20x50")
+CELLS = ("oecd local", "factors 20x50", "volatility 20x50")
 
 
 def row(method, cell, tables, truth):
@@ -43,12 +43,13 @@ def vecm_rows(cell, reps):
     ]
 
 
-def linked(rng, cointegrated, n=10, periods=60):
-    """A GVAR with equal weights and t(5) shocks, and its responses (2 n, 9) to the first one."""
+def linked(rng, cointegrated, df=None, n=10, periods=60):
+    """A GVAR with equal weights and normal or t shocks, and its responses (2 n, 9) to the first one."""
     own = [[0.7, 0.3], [0, 1]] if cointegrated else [[0.8, 0.1], [0, 0.6]]
     foreign = np.kron((1 - np.eye(n)) / (n - 1), [[0, 0], [0, 0 if cointegrated else 0.2]])
     step, root = np.kron(np.eye(n), own) + foreign, np.kron(np.eye(n), [[1, 0], [0.4, 0.9]])
-    x = rng.standard_t(5, (periods + 30, 2 * n)) * np.sqrt(0.6) @ root.T
+    shape = (periods + 30, 2 * n)
+    x = (rng.standard_t(df, shape) * np.sqrt(1 - 2 / df) if df else rng.normal(size=shape)) @ root.T
     for t in range(1, len(x)):
         x[t] += step @ x[t - 1]
     index = pd.MultiIndex.from_product([range(n), range(periods)])
@@ -56,12 +57,12 @@ def linked(rng, cointegrated, n=10, periods=60):
     return frame, np.array([np.linalg.matrix_power(step, h) @ root[:, 0] for h in range(9)]).T
 
 
-def global_row(cointegrated, reps):
+def global_row(cointegrated, df, reps):
     """The shocked variable's own response, on impact and later."""
-    cell = "VECMX* 10x60" if cointegrated else "VARX* 10x60"
+    cell = ("VECMX*" if cointegrated else "VARX*") + (f" t({df})" if df else " gaussian")
     rng, tables, steps = np.random.default_rng(stream(cell)), [], [0, *STEPS]
     for _ in range(reps):
-        frame, truth = linked(rng, cointegrated)
+        frame, truth = linked(rng, cointegrated, df)
         fit = pm.GlobalVAR(frame, coint_rank=1 if cointegrated else None).fit()
         tables.append(fit.impulse_response(8, shock=(0, "y"), reps=DRAWS, rng=rng).values[steps])
     return row("GVAR response", cell, tables, truth[0, steps])
@@ -72,8 +73,6 @@ def table(reps=100):
     rows = [
         each for cell in CELLS if cell in cells.cointegrated() for each in vecm_rows(cell, reps)
     ]
-    return pd.DataFrame(rows + [global_row(each, reps) for each in (False, True)])
-
-
-if __name__ == "__main__":
-    main({"table": table})
+    return pd.DataFrame(
+        rows + [global_row(each, df, reps) for each in (False, True) for df in (None, 5)]
+    )
