@@ -49,7 +49,8 @@ def linked(rng, cointegrated, df=None, n=10, periods=60):
     foreign = np.kron((1 - np.eye(n)) / (n - 1), [[0, 0], [0, 0 if cointegrated else 0.2]])
     step, root = np.kron(np.eye(n), own) + foreign, np.kron(np.eye(n), [[1, 0], [0.4, 0.9]])
     shape = (periods + 30, 2 * n)
-    x = (rng.standard_t(df, shape) * np.sqrt(1 - 2 / df) if df else rng.normal(size=shape)) @ root.T
+    x = rng.standard_t(df, shape) * np.sqrt(1 - 2 / df) if df else rng.normal(size=shape)
+    x = x @ root.T
     for t in range(1, len(x)):
         x[t] += step @ x[t - 1]
     index = pd.MultiIndex.from_product([range(n), range(periods)])

@@ -12,7 +12,7 @@ from panelmue.models.ardl.draws import LongRunPanels, extent
 from panelmue.models.ardl.estimators import ARDLEquations, ARDLFit, Average
 from panelmue.models.ardl.likelihood import Search
 from panelmue.models.ardl.terms import Terms
-from panelmue.numerics.arrays import Array, Mask, gram, ratio, shift
+from panelmue.numerics.arrays import Array, Mask, diagonal, gram, ratio, shift
 from panelmue.numerics.effects import period_averages
 from panelmue.numerics.least_squares import cholesky, triangular_inverse
 from panelmue.numerics.replications import Replications, chunks, defined, singly_on_failure
@@ -25,10 +25,14 @@ _PILOT_CELLS = 200_000
 
 @dataclass(frozen=True)
 class Estimator:
-    """One method, with its options, on the rows of one sample."""
+    """One method, with its options, on the rows of one sample.
+
+    Any cross-section averages are over the rows `averaged` (N, T), before their lags cost some.
+    """
 
     method: str
     sample: Sample
+    averaged: Mask
     terms: Terms
     csa_lags: int | None
     plain: bool
@@ -101,14 +105,25 @@ class Estimator:
             z -= z @ basis.mT @ basis
         return z if self.csa_lags is None else _less_common(z, self._common(panels), basis, rows)
 
+    @cached_property
+    def _present(self) -> Array:
+        """One where an entity has its variables, and otherwise zero."""
+        values = self.sample.selection.panel.values[:, self.sample.kept]
+        return np.asarray(~np.isnan(values).any(axis=0), dtype=float)
+
     def _common(self, panels: Array) -> Array:
         """The averages and their lags (B, c, T)."""
         sample, window = self.sample, self.sample.selection.window
-        rows = sample.rows[:, : panels.shape[-1]]
-        weights = np.where(rows.any(axis=0), rows, panels[0, 1] != 0) * 1.0
-        means = period_averages(panels, weights, None if self.plain else sample.trend)
-        lagged = means if self.terms.dynamic else means[:, 1:]
-        series = [means, *(shift(lagged, k + 1) for k in range(self.csa_lags or 0))]
+        rows, trend = self.averaged[:, : panels.shape[-1]], None if self.plain else sample.trend
+        present = self._present[:, : panels.shape[-1]]
+        weights = (rows | ~rows.any(axis=0)) * 1.0
+        series = [period_averages(panels, weights * present, trend)]
+        for k in range(1, (self.csa_lags or 0) + 1):
+            if self.terms.dynamic:
+                series.append(shift(series[0], k))
+            else:
+                x, had = (np.nan_to_num(shift(each, k)) for each in (panels[:, 1:], present))
+                series.append(period_averages(x, weights * had, trend))
         return np.nan_to_num(np.concatenate(series, axis=1)[..., window])
 
 
@@ -187,13 +202,14 @@ class Bootstrap:
 
         A period's sign leaves the product of its shocks as it was, so the draws miss the chance
         correlation of a current change with the error. Each entity's own is within `between`, and
-        what they share is added.
+        what they share is added where it exceeds the draws' variance.
         """
         share, current = self._real[1], np.zeros(len(between))
         changes = self.estimator.terms.changes
         current[: len(changes)] = [lag == 0 for _, lag in changes]
         drawn = np.atleast_2d(np.cov(self.slopes, rowvar=False))
-        return drawn + between * np.outer(share, share) + np.diag(self.shared * current)
+        missed = np.maximum(self.shared * current - diagonal(drawn), 0)
+        return drawn + between * np.outer(share, share) + np.diag(missed)
 
     @cached_property
     def _panels(self) -> LongRunPanels:

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtri
 
 from panelmue.models.ardl.likelihood import (
     Concentrated,
@@ -14,7 +13,7 @@ from panelmue.models.ardl.likelihood import (
     log_likelihood,
     long_run_of,
 )
-from panelmue.models.base.averaging import _BIWEIGHT, mean_of
+from panelmue.models.base.averaging import biweight_influence, mean_of
 from panelmue.numerics.arrays import Array, Integers, Mask, diagonal, gram, sum_squares, times
 from panelmue.numerics.least_squares import (
     checked_cholesky,
@@ -98,7 +97,7 @@ class ARDLEquations:
         theta, cov = mean_of(own, robust)
         influence, of_means = (own - theta[:, None]) / n, np.full(len(own), average == "ratio")
         if robust:
-            influence = _biweight_influence(own - theta[:, None], cov)
+            influence = biweight_influence(own - theta[:, None], cov)
         elif average is None and self._dynamic:
             largest = ((gaps - tame) ** 2).max(axis=1)
             of_means = np.asarray((largest > diagonal(cluster_covariance(tame))).any(axis=-1))
@@ -204,10 +203,3 @@ class ARDLEquations:
 
 def _mean(values: Array) -> Array:
     return values.mean(axis=1, keepdims=True)
-
-
-def _biweight_influence(gaps: Array, cov: Array) -> Array:
-    """Each entity's part in the error of a robust mean, which has this covariance."""
-    scale = np.median(np.abs(gaps), axis=1, keepdims=True) / ndtri(0.75)
-    parts = gaps * np.maximum(1 - (gaps / scale / _BIWEIGHT) ** 2, 0) ** 2
-    return parts * np.sqrt(diagonal(cov) / diagonal(cluster_covariance(parts)))[:, None]

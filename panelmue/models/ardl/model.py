@@ -284,7 +284,10 @@ class PanelARDL(PanelModel):
             facts["Lags of averages"] = csa_lags
         else:
             own = EntityRegressions.build(sample, own_terms, "entity's own terms")
-        estimator = Estimator(method, own.sample, self._terms, csa_lags, plain, average, robust)
+        averaged = sample.selection.rows[own.sample.kept]
+        estimator = Estimator(
+            method, own.sample, averaged, self._terms, csa_lags, plain, average, robust
+        )
         z = own.z.swapaxes(0, 1)[None].copy()
         z[:, :, -1] -= self._terms.dynamic * z[:, :, -2]
         limits = {name: options[name] for name in ("tol", "maxiter") if name in options}

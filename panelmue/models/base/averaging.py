@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics.arrays import Array
-from panelmue.numerics.least_squares import mean_and_covariance
+from panelmue.numerics.arrays import Array, diagonal
+from panelmue.numerics.least_squares import cluster_covariance, mean_and_covariance
 
 # Tukey's constant for 95% efficiency under normality.
 _BIWEIGHT = 4.685
@@ -34,6 +34,13 @@ def mean_of(params: Array, robust: bool, tolerance: float = 1e-10) -> tuple[Arra
     mean, variance = slope.mean(axis=-2, keepdims=True), slope.var(axis=-2, keepdims=True)
     gain = scale * (1 + variance / (n * mean**2)) / mean
     return centre[..., 0, :], mean_and_covariance(gain * z * inside**2)[1]
+
+
+def biweight_influence(gaps: Array, cov: Array) -> Array:
+    """Each entity's part in the error of a robust mean, which has this covariance."""
+    scale = np.median(np.abs(gaps), axis=1, keepdims=True) / ndtri(0.75)
+    parts = gaps * np.maximum(1 - (gaps / scale / _BIWEIGHT) ** 2, 0) ** 2
+    return parts * np.sqrt(diagonal(cov) / diagonal(cluster_covariance(parts)))[:, None]
 
 
 def decisive_entities(own: pd.DataFrame) -> Iterator[str]:
