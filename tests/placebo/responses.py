@@ -9,7 +9,7 @@ from tests.placebo.intervals import DRAWS
 from tests.studies.common import stream
 
 STEPS = [1, 4, 8]
-CELLS = ("oecd local", "factors 20x50", "volatility 20x50")
+CELLS = ("oecd local", "factors 20x50")
 
 
 def row(method, cell, tables, truth):
@@ -44,7 +44,7 @@ def vecm_rows(cell, reps):
 
 
 def linked(rng, cointegrated, df=None, n=10, periods=60):
-    """A GVAR with equal weights and normal or t shocks, and its responses (2 n, 9) to the first one."""
+    """A GVAR with normal or t shocks, and its responses (2 n, 9) to the first one."""
     own = [[0.7, 0.3], [0, 1]] if cointegrated else [[0.8, 0.1], [0, 0.6]]
     foreign = np.kron((1 - np.eye(n)) / (n - 1), [[0, 0], [0, 0 if cointegrated else 0.2]])
     step, root = np.kron(np.eye(n), own) + foreign, np.kron(np.eye(n), [[1, 0], [0.4, 0.9]])

@@ -143,7 +143,7 @@ def _slopes(z: Array) -> Array:
 def extent(values: Array, rows: Mask, reach: int) -> Mask:
     """Each entity's periods, from the first that its rows use to its last row."""
     time, seen = np.arange(rows.shape[-1]), ~np.isnan(values)
-    first = np.maximum(first_true(seen.any(axis=0)), first_true(rows) - reach)
+    first = np.maximum(first_true(np.asarray(seen.any(axis=0))), first_true(rows) - reach)
     return (time >= first[:, None]) & (time <= last_true(rows)[:, None])
 
 

@@ -95,7 +95,8 @@ class ARDLEquations:
         gaps = (own - self._ratio[:, None]) / n
         tame = gaps * self._speed / _mean(self._speed)
         theta, cov = mean_of(own, robust)
-        influence, of_means = (own - theta[:, None]) / n, np.full(len(own), average == "ratio")
+        influence: Array = (own - theta[:, None]) / n
+        of_means = np.full(len(own), average == "ratio")
         if robust:
             influence = biweight_influence(own - theta[:, None], cov)
         elif average is None and self._dynamic:

@@ -269,7 +269,8 @@ class PanelARDL(PanelModel):
             options["inference"], options, sample.raw_variables.size
         )
         check_used(method, beside_bootstrap(options), _METHODS[method])
-        average, robust = options.get("average"), bool(options.get("robust"))
+        average: Average | None = options.get("average")
+        robust = bool(options.get("robust"))
         if average and robust:
             raise ValueError("robust=True is an average of its own; leave out average.")
         average = average or ("mean" if method == "mg" else None)

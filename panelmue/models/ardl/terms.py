@@ -66,7 +66,7 @@ class Terms:
             absent = window.stop - window.start - values.shape[-1]
             return np.pad(values, [(0, 0), (0, 0), (absent, 0)]) if absent else values
 
-        series = [at(v, lag) - at(v, lag + 1) for v, lag in self.changes]
+        series: list[Array] = [at(v, lag) - at(v, lag + 1) for v, lag in self.changes]
         series += [at(v, 0) for v in range(1, levels.shape[1])]
         series += [at(0, 1), at(0, 0) - at(0, 1)] if self.dynamic else [at(0, 0)]
         z = np.stack(series, axis=2)
