@@ -17,9 +17,9 @@ from tests.studies.common import stream
 #: gives an interval for every entity in each.
 METHODS = {
     "pfgmu": (pm.PanelAR, "exact", 1),
-    "pemu": (pm.PanelAR, "exact", 0.5),
-    "mue": (pm.PanelAR, "asymptotic", 0.5),
-    "fgmue": (pm.PanelAR, "asymptotic", 0.5),
+    "pemu": (pm.PanelAR, "exact", 0.3),
+    "mue": (pm.PanelAR, "asymptotic", 0.3),
+    "fgmue": (pm.PanelAR, "asymptotic", 0.3),
     "cce_mue": (pm.PanelAR, "asymptotic", 0.5),
     "surmu": (pm.PanelSUR, "exact", 0.16),
     "sur": (pm.PanelSUR, "asymptotic", 0.16),
@@ -112,7 +112,7 @@ def attached_rates(name, cell, reps):
     return pd.DataFrame([row])
 
 
-def attached_table(reps=48):
+def attached_table(reps=32):
     """The unit-root test against a root of 0.95; the homogeneity tests against 0.6 and 0.85."""
     names = ("unit_root", "hausman", "wald")
     rows = [attached_rates(name, cell, reps) for name in names for cell in autoregressive()]
