@@ -37,7 +37,7 @@ def by_entity(run: Run, case: str, trend: str, n: int, t: int) -> dict[str, Figu
         return {"y.L1": pm.PanelSUR(data["y"], trend=trend).fit(method).rho.to_numpy()}
 
     def unbiased(data: pd.DataFrame, rng: np.random.Generator) -> pm.PanelResults:
-        return pm.PanelSUR(data["y"], trend=trend).fit(reps=99, rng=rng)
+        return pm.PanelSUR(data["y"], trend=trend).fit(inference="exact", reps=99, rng=rng)
 
     estimators = {name: partial(fit, method=name.lower()) for name in ("OLS", "EMU", "SUR")}
     found = run(design(n, t, case=case), estimators | {"SUR-MU": unbiased}, alpha=0.10)

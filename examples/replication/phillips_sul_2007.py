@@ -19,7 +19,7 @@ COLUMNS = {
 
 def fit(data: pd.DataFrame, trend: str, **options: Any) -> pm.PanelResults:
     exog = data[["x"]] if "x" in data else None
-    return pm.PanelAR(data["y"], exog, trend=trend).fit(**options)
+    return pm.PanelAR(data["y"], exog, trend=trend).fit(inference="asymptotic", **options)
 
 
 def exogenous(run: Run, trend: str, n: int, t: int) -> dict[str, Figure]:

@@ -13,7 +13,7 @@ def run():
     for case, loadings in (("IV", (1, 4)), ("III", (0, 0.2))):
         y = ar_panels(rng, 1, 20, 100, rng.uniform(0.7, 0.9, 20), loadings)[0].T
         fit = pm.PanelSUR(y).fit()
-        seconds = best_time(lambda y=y: pm.PanelSUR(y).fit().half_life(), 3)
+        seconds = best_time(lambda y=y: pm.PanelSUR(y).fit(inference="exact").half_life(), 3)
         label = f"999 draws, N=20, T=100, case {case}"
         yield row(f"SUR-MU with intervals, {label}", seconds, "s", *floor, within=20)
         yield row(f"G test, {label}", best_time(fit.test_homogeneity, 3), "s", *floor, within=20)

@@ -36,7 +36,9 @@ def test_formulas_see_the_callers_variables_but_keep_their_own_functions(frame):
 
 
 def test_minus_one_means_no_intercept(frame):
-    assert_same_fit(model(frame, "y ~ x - 1").fit(), model(frame, "y ~ x", trend="n").fit())
+    assert_same_fit(
+        model(frame, "y ~ x - 1").fit(reps=99), model(frame, "y ~ x", trend="n").fit(reps=99)
+    )
     with pytest.raises(ValueError, match="removes the intercept"):
         model(frame, "y ~ x - 1", trend="ct")
 
@@ -57,7 +59,9 @@ def test_categories(frame):
 
 def test_unusual_column_names(frame):
     data = frame.rename(columns={"y": "real rate", "x": "exp"})
-    assert_same_fit(model(data, "Q('real rate') ~ exp").fit(), model(frame, "y ~ x").fit())
+    assert_same_fit(
+        model(data, "Q('real rate') ~ exp").fit(reps=99), model(frame, "y ~ x").fit(reps=99)
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,20 +10,22 @@ from tests.panels import assert_same_fit, model, ragged
 
 
 def test_every_way_to_build_a_model(frame):
-    indexed, expected = frame.set_index(["id", "year"]), model(frame).fit()
+    indexed, expected = frame.set_index(["id", "year"]), model(frame).fit(reps=99)
     wide = indexed["y"].unstack("id")
     for endog in (indexed["y"], indexed[["y"]], wide, wide.iloc[::-1, ::-1], wide.to_numpy()):
-        assert_same_fit(pm.PanelAR(endog).fit(), expected)
-    assert_same_fit(pm.PanelAR.from_formula("y ~ 1", indexed).fit(), expected)
+        assert_same_fit(pm.PanelAR(endog).fit(reps=99), expected)
+    assert_same_fit(pm.PanelAR.from_formula("y ~ 1", indexed).fit(reps=99), expected)
     shuffled = indexed[["x", "z"]].sample(frac=1, random_state=0)
-    assert_same_fit(pm.PanelAR(indexed["w"], shuffled).fit(), model(frame, "w ~ x + z").fit())
+    assert_same_fit(
+        pm.PanelAR(indexed["w"], shuffled).fit(reps=99), model(frame, "w ~ x + z").fit(reps=99)
+    )
 
 
 def test_entity_labels_of_any_type(frame):
-    codes, expected = frame["id"].factorize()[0], model(frame).fit()
+    codes, expected = frame["id"].factorize()[0], model(frame).fit(reps=99)
     unused = pd.Categorical(frame["id"], categories=["none", *frame["id"].unique()[::-1]])
     for labels in (100 - codes, unused, np.where(codes < 3, codes.astype(object), frame["id"])):
-        assert_same_fit(model(frame.assign(id=labels)).fit(), expected)
+        assert_same_fit(model(frame.assign(id=labels)).fit(reps=99), expected)
 
 
 @pytest.mark.parametrize(
@@ -40,8 +42,10 @@ def test_entity_labels_of_any_type(frame):
 def test_dtypes_and_backends(frame, convert):
     data = frame.assign(w=np.round(frame["w"] * 64) / 64, x=np.round(frame["x"] * 64) / 64)
     data.loc[5, "x"] = np.nan
-    fit = model(convert(data.assign(d=data["z"] > 0)), "w ~ x + d + lag(d)").fit()
-    assert_same_fit(fit, model(data.assign(d=1.0 * (data["z"] > 0)), "w ~ x + d + lag(d)").fit())
+    fit = model(convert(data.assign(d=data["z"] > 0)), "w ~ x + d + lag(d)").fit(reps=99)
+    assert_same_fit(
+        fit, model(data.assign(d=1.0 * (data["z"] > 0)), "w ~ x + d + lag(d)").fit(reps=99)
+    )
     assert list(fit.params.index) == ["w.L1", "x", "d", "lag(d)"]
 
 
@@ -59,30 +63,30 @@ def test_numbers_stored_as_text(frame, value, formula, dtype):
 
 def test_entities_that_start_or_end_at_different_times_are_used_in_full(frame):
     data = ragged(frame, gaps=False)
-    assert model(data).fit().nobs == len(data) - 8
+    assert model(data).fit(reps=99).nobs == len(data) - 8
     spans = data.groupby("id")["year"].agg(["min", "max"])
     shared = data[data["year"].between(spans["min"].max(), spans["max"].min())]
-    assert_same_fit(model(data, balance="periods").fit(), model(shared).fit())
+    assert_same_fit(model(data, balance="periods").fit(reps=99), model(shared).fit(reps=99))
 
 
 def test_balance_by_entities(frame):
     with pytest.warns(pm.DroppedEntityWarning, match="e00"):
-        fit = model(frame.iloc[2:], balance="entities").fit()
-    assert_same_fit(fit, model(frame[frame["id"] != "e00"]).fit())
+        fit = model(frame.iloc[2:], balance="entities").fit(reps=99)
+    assert_same_fit(fit, model(frame[frame["id"] != "e00"]).fit(reps=99))
     assert "Rows trimmed" in str(fit.summary())
 
 
 def test_no_lag_spans_a_gap(frame):
     data = frame.drop(index=10)
-    assert {1980, 1981}.isdisjoint(model(data).fit().resid["e00"].index)
-    assert model(data).fit().nobs == 240 - 2
-    assert_same_fit(model(data, gaps="longest").fit(), model(frame.iloc[11:]).fit())
+    assert {1980, 1981}.isdisjoint(model(data).fit(reps=99).resid["e00"].index)
+    assert model(data).fit(reps=99).nobs == 240 - 2
+    assert_same_fit(model(data, gaps="longest").fit(reps=99), model(frame.iloc[11:]).fit(reps=99))
 
 
 def test_nan_is_counted_or_refused(frame):
     frame.loc[40, "y"] = np.nan
-    fit = model(frame).fit()
-    assert_same_fit(fit, model(frame.dropna()).fit())
+    fit = model(frame).fit(reps=99)
+    assert_same_fit(fit, model(frame.dropna()).fit(reps=99))
     assert fit.n_missing == 1
     assert "Rows with NaN: 1" in " ".join(str(fit.summary()).split())
     with pytest.raises(pm.PanelDataError, match=r"in y at \(entity e01, period 1979"):
@@ -90,9 +94,9 @@ def test_nan_is_counted_or_refused(frame):
 
 
 def test_lags_and_padding_are_not_missing_values(frame):
-    assert model(frame, "diff(diff(y)) ~ lead(x, 2)", missing="raise").fit().n_missing == 0
+    assert model(frame, "diff(diff(y)) ~ lead(x, 2)", missing="raise").fit(reps=99).n_missing == 0
     wide = ragged(frame, gaps=False).pivot(index="year", columns="id", values="y")
-    assert pm.PanelAR(wide, missing="raise").fit().n_missing == 0
+    assert pm.PanelAR(wide, missing="raise").fit(reps=99).n_missing == 0
 
 
 @pytest.mark.parametrize(("value", "message"), [(0, "is infinite"), (-1, "negative value -1")])
@@ -117,16 +121,16 @@ def test_useless_entities_are_left_out_with_one_warning(frame):
     for label, values in (("e01", 1e6 + 0.1), ("e02", 0.1 * time), ("e03", 0.9**time)):
         data.loc[data["id"] == label, "y"] = values
     with pytest.warns(pm.PanelWarning) as caught:
-        fit = model(data).fit()
+        fit = model(data).fit(reps=99)
     assert [warning.filename for warning in caught] == [__file__]
     reasons = {"e00": "short", "e01": "constant", "e02": "exact trend", "e03": "own lag"}
     for label, reason in reasons.items():
         assert reason in fit.dropped_entities[label]
         assert label in str(caught[0].message)
         assert label in str(fit.summary())
-    assert_same_fit(fit, model(frame[frame["id"] > "e03"]).fit())
+    assert_same_fit(fit, model(frame[frame["id"] > "e03"]).fit(reps=99))
     with pytest.raises(pm.PanelDataError, match=r"Too few entities.*e01 \(constant"):
-        model(data[data["id"] < "e04"]).fit()
+        model(data[data["id"] < "e04"]).fit(reps=99)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +147,7 @@ def test_useless_entities_are_left_out_with_one_warning(frame):
 def test_collinear_or_absorbed_regressors(frame, formula, options, message):
     data = ragged(frame.assign(size=frame.groupby("id")["x"].transform("mean")))
     with pytest.raises(pm.PanelDataError, match=message):
-        model(data, formula, **options).fit()
+        model(data, formula, **options).fit(reps=99)
 
 
 def test_a_full_covariance_needs_more_periods_than_entities(frame):

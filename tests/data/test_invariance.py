@@ -15,7 +15,8 @@ few = settings(max_examples=5)
 
 def fit(data, method, **options):
     formula = "y ~ 1" if method in ("pfgmu", "pemu", "hk") else "w ~ x"
-    return model(data, formula, **options).fit(method)
+    inference = "exact" if method in ("pfgmu", "pemu") else "asymptotic"
+    return model(data, formula, **options).fit(method, inference=inference)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -58,5 +59,5 @@ def test_shift(method, seed, trend):
 def test_no_entitys_units_matter_to_the_iterated_estimate(options, seed):
     data = ar_frame(seed, rows=60)
     units = 10.0 ** np.random.default_rng(seed).uniform(-4, 4, 8).repeat(61)
-    rescaled = model(data.assign(y=data["y"] * units)).fit(**options)
-    assert_same_fit(rescaled, model(data).fit(**options), 1e-6)
+    rescaled = model(data.assign(y=data["y"] * units)).fit(reps=99, **options)
+    assert_same_fit(rescaled, model(data).fit(reps=99, **options), 1e-6)

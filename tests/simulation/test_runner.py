@@ -125,7 +125,9 @@ def test_failures_are_counted_and_can_be_looked_into():
 
 def test_a_fit_that_does_not_converge_is_a_failure():
     def fit(data, rng):
-        return pm.PanelAR(data["y"]).fit(maxiter=1 if rng.random() < 0.5 else 200)
+        return pm.PanelAR(data["y"]).fit(
+            inference="exact", maxiter=1 if rng.random() < 0.5 else 200
+        )
 
     with pytest.warns(pm.PanelWarning, match="did not converge"):
         assert 0 < len(monte_carlo(SMALL, fit, reps=10).failures) < 10

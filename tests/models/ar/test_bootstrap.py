@@ -88,6 +88,14 @@ def test_no_other_method_ignores_the_bootstrap(kind, options):
     assert not np.allclose(fit.bse, panel.fit(**options).bse)
 
 
+@pytest.mark.parametrize("method", ["mue", "fgmue", "cce_mue"])
+def test_labels_units_and_levels_do_not_move_the_interval(frame, method):
+    data = ragged(frame)
+    other = data.assign(id=-data["id"].factorize()[0], w=1e4 * data["w"] + 7, x=1e4 * data["x"])
+    a, b = (model(each, "w ~ x").fit(method, reps=99).conf_int() for each in (data, other))
+    np.testing.assert_allclose(a, b, atol=1e-4)
+
+
 def test_levels_beyond_the_draws_are_nested_and_agree_with_the_pvalues(ppp):
     fit = ppp.fit("pemu", reps=99)
     lower = [fit.conf_int(alpha).iloc[0, 0] for alpha in (1e-6, 1e-3, 0.05)]
