@@ -128,7 +128,7 @@ class Nested:
         rows = np.broadcast_to(self._rows[candidate], (*chosen.shape, z.shape[-1]))[chosen]
         moments = (z * rows[:, None]) @ z.mT
         squares = diagonal(moments).copy()
-        lost = (squares == 0) & z.any(axis=-1) & self.used.all(axis=0)[at]
+        lost = (squares == 0) & z.any(axis=-1) & self.used[:, at].all(axis=0)
         flags[chosen] = (explained(cholesky(moments), squares) | lost).any(axis=-1)
         return flags
 

@@ -74,8 +74,8 @@ def _across_entities(shocks: Array, coefficients: Array, first: int) -> Array:
     for t in range(max(first, 1), periods):
         history = paths[max(t - order, 0) : t].reshape(-1, paths.shape[-1])
         paths[t] += np.einsum("ijn,jn->in", weights[:, -len(history) :], history)
-    paths = paths.reshape(periods, size, batch, n_entities)
-    return np.ascontiguousarray(paths.transpose(2, 1, 3, 0))
+    by_draw = paths.reshape(periods, size, batch, n_entities)
+    return np.ascontiguousarray(by_draw.transpose(2, 1, 3, 0))
 
 
 def responses(coefficients: Array, impact: Array, steps: int) -> Array:
