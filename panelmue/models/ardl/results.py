@@ -92,8 +92,8 @@ class PanelARDLResults(PanelResults):
 
         Notes
         -----
-        After a bootstrap they allow for dependence, and for the bias of order 1 / T that makes the
-        adjustment look too fast. They are therefore off-centre.
+        After a bootstrap they allow for dependence. With lags of y they also allow for the bias of
+        order 1 / T that makes the adjustment look too fast, and so are off-centre.
 
         Examples
         --------
@@ -106,7 +106,7 @@ class PanelARDLResults(PanelResults):
         """
         table, drawn = self.short_run, self._bootstrap
         estimate, errors = table.to_numpy().T
-        bias = drawn.slopes_bias[list(self._short.values())] if drawn else 0
+        bias = drawn.slopes_bias[list(self._short.values())] if drawn and self._dynamic else 0
         bounds = Interval.normal(estimate - bias, errors, self._df).bounds(alpha)
         return pd.DataFrame(np.column_stack([estimate, *bounds]), table.index, COLUMNS)
 
