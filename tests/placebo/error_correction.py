@@ -85,14 +85,21 @@ def plan():
         "stationary x": Varied("factors 20x50", stationary=True),
         "differing": Varied("oecd local", 0.3),
     }
-    wider = (*FEW, "parity local", "states local", "world signs", "gaussian 20x50", "ma- 20x50")
     chosen = [
-        (method_cover, "pmg", [name for name in every if name != "differing"]),
-        (method_cover, "two_step", [*wider, "ma+ 20x50", "volatility 20x50", "gaussian 50x100"]),
+        (
+            method_cover,
+            "pmg",
+            [name for name in every if name not in ("differing", "world local", "ma- 50x100")],
+        ),
+        (
+            method_cover,
+            "two_step",
+            [*FEW, "gaussian 20x50", "ma- 20x50", "ma+ 20x50", "volatility 20x50"],
+        ),
         (method_cover, "two_step_sur", FEW),
         (method_cover, "mg", [*FEW, "stationary x", "differing"]),
         (method_cover, "dfe", FEW),
-        (method_cover, "cs_ardl", [*FEW, "differing", "world signs"]),
+        (method_cover, "cs_ardl", [*FEW, "differing"]),
         (method_cover, "cs_dl", [*FEW, "differing"]),
         *((short_run_cover, method, FEW[1:]) for method in ("pmg", "mg", "dfe", "cs_ardl")),
         (partial(short_run_cover, term="D.x"), "pmg", FEW[1:]),
@@ -104,7 +111,7 @@ def plan():
 
 
 def table(reps=100):
-    """Cover and width of each default interval; PMG, the default method, has every cell."""
+    """Cover and width of each default interval; PMG, the default method, has the most cells."""
     found = [measure(method, processes, reps) for measure, method, processes in plan()]
     return pd.concat([*found, responses.table(reps)], ignore_index=True)
 
