@@ -15,6 +15,13 @@ time_effects : bool, default False
     Add a dummy for each period.
 max_lags : int, optional
     The most lags that a rule in `lags` may choose; by default 1 + 4 (T / 100)^(1/4).
+averaged : int or bool, default 1
+    The number of points of which each value is the mean, such as 12 for annual means of monthly
+    data; True for the mean of a continuous path. Rho and the half-life are then those of the
+    underlying series, over whole periods. It needs one lag and no regressors.
+breaks : period, list of periods, or dict of either by entity, optional
+    Known breaks, each as the first period of a regime with its own intercept and trend. The rows
+    whose lags reach across one are not used.
 factors_from : {"levels", "differences"}, default "levels"
     Extract the principal components from the residuals; or from their changes and cumulate them,
     which works whether or not the residuals have unit roots.

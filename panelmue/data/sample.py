@@ -48,6 +48,11 @@ class Sample:
     omitted : ndarray of bool, shape (M, K + 1), or None
         The variables of `stack` that an entity's own equation leaves out, where lag orders differ
         between entities. They are zero, and `drop_singular` does not hold them against the entity.
+    regimes : ndarray of int, shape (M, T), or None
+        With `breaks`, the number of each cell's regime. Each has its own intercept and trend.
+    moving_average : ndarray of shape (M, 1), or None
+        With `averaged`, the theta of the errors' moving average. The dependent variable and its lag
+        have then been divided by 1 + theta L, in `stack` and elsewhere, which leaves an AR(1).
     selection : object
         The record of what is used and what was left out. A subclass may rely on ``dropped``, a dict
         of reasons by entity; ``rows``, the (M, T) mask of regression rows; ``window``, the slice of
@@ -91,6 +96,8 @@ class Sample:
     omitted: Mask | None = None  # (N, K + 1): terms that an entity's own equation leaves out
     #: Whether a bootstrap drew the sample, so that an estimator need not bootstrap it again.
     resampled: bool = False
+    regimes: Integers | None = None
+    moving_average: Array | None = None
 
     @property
     def y(self) -> Array:
@@ -294,7 +301,8 @@ class Sample:
             The rest, as from `drop`.
         """
         if within is None:
-            self = self.drop_short(N_TERMS[self.trend] + len(self.names) + spare)
+            terms = N_TERMS[self.trend] * (1 if self.regimes is None else 1 + self.regimes.max())
+            self = self.drop_short(terms + len(self.names) + spare)
             within = self.variables
         flawed = negligible(within, np.where(self.rows, self.raw_variables, 0), 10 * ROUNDING).T
         flawed |= dependent_columns(entity_cross_products(within))
@@ -344,8 +352,9 @@ class Sample:
         - ``entity_dof`` (N,) is each entity's rows less its own terms, and ``dof`` is all the rows
           less all the terms.
         """
-        rows = self.selection.rows[self.selection.kept]
-        return Effects.build(rows, self.trend, self.time_effects)
+        kept = self.selection.kept
+        regimes = None if self.regimes is None else self.regimes[kept]
+        return Effects.build(self.selection.rows[kept], self.trend, self.time_effects, regimes)
 
     @cached_property
     def variables(self) -> Array:

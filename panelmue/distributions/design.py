@@ -1,12 +1,13 @@
 """What the law of a pooled AR(1) estimator depends on: each entity's rows, and the trend."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from panelmue.numerics.ar_form import Pattern
 from panelmue.numerics.arrays import N_TERMS, Integers, Mask, Trend, first_true, last_true
+from panelmue.numerics.effects import Effects, by_regime
 
 #: Most patterns with gaps that are treated one by one.
 MAX_PATTERNS = 100
@@ -28,7 +29,7 @@ class Design:
     ----------
     exact : bool
         False where the counts stand in for something that has no such form: period effects in
-        an unbalanced panel, or more patterns of gaps than `MAX_PATTERNS`.
+        an unbalanced panel, breaks, or more patterns of gaps than `MAX_PATTERNS`.
     """
 
     patterns: tuple[Pattern, ...]
@@ -65,6 +66,16 @@ class Design:
             trend,
             exact=not thinned and (not time_effects or bool((rows == rows[0]).all())),
         )
+
+    @classmethod
+    def from_effects(cls, effects: Effects, trend: Trend) -> "Design":
+        """The same, with each regime of an entity taken for an independent series."""
+        if effects.regimes is None:
+            return cls.from_rows(effects.rows, trend, effects.time_effects)
+        rows = np.concatenate(by_regime(effects.rows, effects.regimes))
+        design = cls.from_rows(rows[rows.sum(axis=1) > N_TERMS[trend]], trend)
+        share = 1 - effects.time_effects / len(effects.rows)
+        return replace(design, counts=tuple(share * each for each in design.counts), exact=False)
 
     @property
     def n_terms(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from panelmue._options import check_count, first_few
+from panelmue.data.by_entity import break_periods, by_entity
 from panelmue.data.panel import Panel
 from panelmue.data.read import read_variable
 from panelmue.data.selection import SINGULAR, Selection
@@ -72,7 +73,7 @@ def prepare(statistic: Hypothesis, request: Request, panel: Panel | None = None)
     panel = panel or read_variable(
         request.y, request.data, options.entity, options.time, options.freq, options.missing
     )
-    fixed, breaks = _fixed_lags(request, panel), _break_periods(request, panel)
+    fixed, breaks = _fixed_lags(request, panel), break_periods(request.breaks, panel, options.freq)
     selection = _screen(Selection(panel, ~np.isnan(panel.values.sum(axis=0))), statistic, fixed)
     if (options.balance or options.gaps) and selection.kept.any():
         selection = _screen(selection.trim(options.balance, options.gaps), statistic, fixed)
@@ -141,15 +142,6 @@ def _check_breaks(spans: Spans, statistic: Hypothesis, selection: Selection) -> 
     return replace(spans, lags=np.minimum(spans.lags, room))
 
 
-def _by_entity(name: str, values: Any, panel: Panel) -> dict[int, Any]:
-    """A mapping's values by the position of each entity."""
-    labels = list(values.keys())
-    positions = panel.entities.get_indexer(pd.Index(labels, tupleize_cols=False))
-    if unknown := [label for label, at in zip(labels, positions, strict=True) if at < 0]:
-        raise PanelDataError(f"{name} names unknown entities: {first_few(unknown, len(unknown))}.")
-    return {int(at): values[label] for label, at in zip(labels, positions, strict=True)}
-
-
 def _fixed_lags(request: Request, panel: Panel) -> Integers:
     """Each entity's order; zero where a criterion is to choose it."""
     lags, entities = request.lags, panel.entities
@@ -162,32 +154,7 @@ def _fixed_lags(request: Request, panel: Panel) -> Integers:
         if len(orders := np.ravel(lags).tolist()) != len(entities):
             raise ValueError(f"lags has {len(orders)} orders for {len(entities)} entities.")
         lags = dict(zip(request.y.columns if wide else entities, orders, strict=True))
-    given = _by_entity("lags", lags, panel)
+    given = by_entity("lags", lags, panel)
     for position, label in enumerate(entities):
         check_count(f"lags for entity {label}", given.get(position))
     return np.array([given[position] for position in range(len(entities))])
-
-
-def _break_periods(request: Request, panel: Panel) -> Integers:
-    """Grid positions (N, m) of the first period of each new regime; -1 where there is none."""
-    breaks, n_entities = request.breaks, len(panel.entities)
-    if breaks is None:
-        return np.empty((n_entities, 0), dtype=int)
-
-    def locate(dates: Any) -> list[int]:
-        labels = pd.Index(list(dates) if pd.api.types.is_list_like(dates) else [dates]).unique()
-        if not len(labels):
-            return []
-        found = panel.calendar.locate(labels, request.options.freq)
-        if (outside := (found <= 0) | (found >= panel.calendar.length)).any():
-            raise PanelDataError(f"The break {labels[outside][0]} is not inside the sample.")
-        return sorted(found.tolist())
-
-    if isinstance(breaks, Mapping | pd.Series):
-        own = {at: locate(dates) for at, dates in _by_entity("breaks", breaks, panel).items()}
-    else:
-        own = dict.fromkeys(range(n_entities), locate(breaks))
-    table = np.full((n_entities, max(map(len, own.values()), default=0)), -1)
-    for at, found in own.items():
-        table[at, : len(found)] = found
-    return table

@@ -180,6 +180,7 @@ class FullCovariance:
         scores = np.einsum("bpnt,nkt->bpnk", weighted, effects.basis).reshape(len(z), -1, size)
         system = np.einsum("nkt,btnm,mlt->bnkml", effects.basis, weights, effects.basis)
         system = system.reshape(-1, size, size) * (1 + _DIFFUSE * np.eye(size))
+        system += np.diag(~effects.basis.any(axis=-1).ravel())  # a regime that an entity lacks
         return moments - scores @ np.linalg.solve(system, scores.mT)
 
     def _weights(self, rows: Mask, time_effects: bool) -> Array:

@@ -16,6 +16,13 @@ def deterministic_basis(rows: Mask, trend: Trend) -> Array:
     return ratio(terms, np.linalg.norm(terms, axis=-1, keepdims=True))
 
 
+def by_regime(rows: Mask, regimes: Integers | None) -> Mask:
+    """Each regime's own rows (R, N, T)."""
+    if regimes is None:
+        return rows[None]
+    return rows & (regimes == np.arange(regimes.max() + 1)[:, None, None])
+
+
 def period_averages(values: Array, weights: Array, trend: Trend | None) -> Array:
     """Cross-section averages (..., T) of finite `values` (..., N, T); NaN where none has weight.
 
@@ -58,17 +65,30 @@ class Effects:
         basis, and its first axis has length one.
     time_effects : bool
         Whether every period has a dummy as well.
+    regimes : (N, T) array, optional
+        The number of each cell's regime, from zero, if the entities' terms shift at breaks.
     """
 
     rows: Mask
     basis: Array
     time_effects: bool = False
+    regimes: Integers | None = None
 
     @classmethod
-    def build(cls, rows: Mask, trend: Trend, time_effects: bool = False) -> "Effects":
-        """Intercepts or trends for each entity, and period dummies on request."""
-        balanced = bool((rows == rows[0]).all())
-        return cls(rows, deterministic_basis(rows[:1] if balanced else rows, trend), time_effects)
+    def build(
+        cls, rows: Mask, trend: Trend, time_effects: bool = False, regimes: Integers | None = None
+    ) -> "Effects":
+        """Intercepts or trends for each entity and regime, and period dummies on request."""
+        parts = by_regime(rows, regimes)
+        parts = parts[:, :1] if (parts == parts[:, :1]).all() else parts
+        basis = np.concatenate([deterministic_basis(each, trend) for each in parts], axis=1)
+        return cls(rows, basis, time_effects, regimes)
+
+    def take(self, entities: Integers) -> "Effects":
+        """The terms of some entities, without period dummies."""
+        basis = self.basis if self.balanced else self.basis[entities]
+        regimes = None if self.regimes is None else self.regimes[entities]
+        return Effects(self.rows[entities], basis, regimes=regimes)
 
     @property
     def balanced(self) -> bool:

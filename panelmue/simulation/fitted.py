@@ -34,6 +34,8 @@ class _Equation:
     def __call__(self, rng: np.random.Generator) -> Array:
         sample, kept = self.redraws.sample, self.redraws.kept
         moved = self.redraws.stack(self.redraws.moves(rng, 1)[0]) - sample.stack
+        if sample.moving_average is not None:
+            moved[-1] += sample.moving_average * np.nan_to_num(moved[0])
         values = sample.selection.panel.values[:, kept]
         for variable, place in self.columns.items():
             values[variable] += np.nan_to_num(moved[place, kept])

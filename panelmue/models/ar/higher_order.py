@@ -18,7 +18,6 @@ from panelmue.models.base.fitted import FittedModel
 from panelmue.numerics.arrays import Array, entity_cross_products
 from panelmue.numerics.autoregression import autocovariances, stationary, sum_form
 from panelmue.numerics.covariance import FactorCovariance
-from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.numerics.replications import Replications, deal
 
@@ -55,8 +54,8 @@ class PooledLaw:
     def draws(self, theta: Array, replications: Replications) -> Array:
         """Estimates of rho: a pool of entities, centred on its exact mean and dealt into panels."""
         sample, lags = self.sample, self.lags
-        rows = sample.rows[representatives(sample.counts, 1 if sample.balanced else 20)]
-        effects, size = Effects.build(rows, sample.trend), (lags + 1) ** 2
+        effects = sample.effects.take(representatives(sample.counts, 1 if sample.balanced else 20))
+        rows, size = effects.rows, (lags + 1) ** 2
 
         truth = FittedModel(effects, FactorCovariance.identity(len(rows)), theta, lags)
 

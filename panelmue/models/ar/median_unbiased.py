@@ -44,8 +44,7 @@ class _Median:
 
     @cached_property
     def exact(self) -> ExactLaw:
-        sample = self.sample
-        return ExactLaw(Design.from_rows(sample.rows, sample.trend, sample.time_effects))
+        return ExactLaw(Design.from_effects(self.sample.effects, self.sample.trend))
 
     @cached_property
     def higher(self) -> PooledLaw:
@@ -81,8 +80,9 @@ class _Median:
             inference = f"simulated ({replications.reps})"
         elif not (self.exact.design.exact or self.settings.bootstrap):
             notes.append(
-                "The exact law is approximated here, because time effects meet an unbalanced "
-                "panel or gaps come in very many patterns; the default bootstrap does without that."
+                "The exact law is approximated here, because of breaks, time effects in an "
+                "unbalanced panel, or very many patterns of gaps; the default bootstrap does "
+                "without that."
             )
         # An error in rho moves the other coefficients along this line.
         line = fit.inverse[0] / fit.inverse[0, 0]

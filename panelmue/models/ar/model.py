@@ -16,8 +16,8 @@ from panelmue.models.ar import instruments, mean_unbiased, median_unbiased, pool
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.results import PanelARResults
 from panelmue.models.ar.settings import Correction, FirstStage, Inference, Method, Settings
+from panelmue.models.base.autoregressive import AutoregressiveModel
 from panelmue.models.base.estimate import Estimate
-from panelmue.models.base.model import PanelModel
 from panelmue.numerics.arrays import Array, Trend, ratio, sum_squares
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
@@ -42,7 +42,7 @@ _ESTIMATORS: dict[str, Callable[[Sample, Settings], AREstimate]] = {
 
 
 @public
-class PanelAR(PanelModel):
+class PanelAR(AutoregressiveModel):
     """A panel autoregression with one root for all entities, corrected for small-sample bias.
 
     Parameters
@@ -102,6 +102,8 @@ class PanelAR(PanelModel):
         time_effects: bool = False,
         lags: Positive | EquationCriterion = 1,
         max_lags: Positive | None = None,
+        averaged: Positive | bool = 1,
+        breaks: Any = None,
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
@@ -117,6 +119,7 @@ class PanelAR(PanelModel):
             gaps=gaps,
             freq=freq,
         )
+        self._allow_for(averaged, breaks, lags)
         self.lags = longest_order(lags, max_lags, self._panel.y)
         if isinstance(lags, str):
             self.lags = median_unbiased.choose_order(self._sample(), self.lags, lags)

@@ -69,7 +69,7 @@ class PanelARResults(DynamicResults):
 
     @property
     def rho_uncorrected(self) -> float:
-        """The value of `rho` from pooled least squares on the same sample."""
+        """The value of `rho` from pooled least squares on the same rows, with no correction."""
         return float(self._least_squares[0][0])
 
     @property
@@ -89,7 +89,7 @@ class PanelARResults(DynamicResults):
         Raises
         ------
         PanelDataError
-            Unless the model has several entities, one lag and no regressors.
+            Unless the model has several entities, one lag, and neither regressors nor breaks.
 
         Notes
         -----
@@ -110,7 +110,8 @@ class PanelARResults(DynamicResults):
         """
         if (inversion := self._common_root) is None:
             raise PanelDataError(
-                "A common root needs several entities, several periods, one lag and no regressors."
+                "A common root needs several entities, several periods, one lag, and neither "
+                "regressors nor breaks."
             )
         return pd.DataFrame([[inversion.estimate, *inversion.bounds(alpha)]], ["common"], COLUMNS)
 
@@ -221,14 +222,14 @@ class PanelARResults(DynamicResults):
     @cached_property
     def _least_squares(self) -> tuple[Array, float]:
         """The lags' coefficients in sum form, and the error variance, before any correction."""
-        fit = solve_moments(cross_products(self.sample.variables))
+        fit = solve_moments(cross_products(self._observed.variables))
         return sum_form(self.lags, len(self._names))[
             : self.lags
         ] @ fit.params, fit.rss.item() / self.df_resid
 
     @cached_property
     def _common_root(self) -> Interval | None:
-        if len(self._names) > 1:
+        if len(self._names) > 1 or self.sample.regimes is not None:
             return None
         return common_root(self.sample, self._resid, self._ar.covariance)
 

@@ -88,6 +88,8 @@ class Settings(Drawing):
                 f"method={method!r} is for a model without regressors. With "
                 f"{', '.join(sample.names[lags:])}, use 'fgmue', 'mue' or 'cce_mue' and one lag."
             )
+        if sample.regimes is not None and method in ("hk", "fd_iv", "gmm"):
+            raise ValueError(f"breaks are not supported by method={method!r}; use 'mue' or 'pemu'.")
         plain = "cov_type" in options or sample.resampled
         defaults: dict[str, Any] = {
             "iterate": method == "pfgmu",

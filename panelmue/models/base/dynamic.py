@@ -1,6 +1,7 @@
 """What the results of the autoregressive models share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, Literal
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from panelmue._options import Count, Positive, Share, public
+from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Roots
 from panelmue.inference.intervals import Interval
@@ -16,6 +18,7 @@ from panelmue.models.base import persistence
 from panelmue.models.base.bounds import COLUMNS, with_intervals
 from panelmue.models.base.forecast import Forecaster, horizon
 from panelmue.models.base.homogeneity import HomogeneityTest, homogeneity_test
+from panelmue.models.base.period_averages import averaging_note
 from panelmue.models.base.persistence import Dynamics
 from panelmue.models.base.results import PanelResults
 from panelmue.numerics.arrays import Array
@@ -24,6 +27,7 @@ from panelmue.numerics.covariance import CovarianceModel
 from panelmue.numerics.replications import RandomSource, Replications, entropy_of
 from panelmue.numerics.workers import Workers
 from panelmue.report.outcomes import PanelTestResult
+from panelmue.report.text import span_of
 
 
 class DynamicResults(PanelResults):
@@ -144,7 +148,8 @@ class DynamicResults(PanelResults):
 
         Notes
         -----
-        The interval is the image of the one for rho, so it ignores the error in sigma2.
+        The interval is the image of the one for rho, so it ignores the error in sigma2. With
+        `averaged`, the errors' moving average multiplies it by (1 + theta)^2.
 
         Examples
         --------
@@ -156,7 +161,9 @@ class DynamicResults(PanelResults):
         q    1.58
         Name: estimate, dtype: float64
         """
-        return self.cumulative_response(alpha) ** 2 * (1 if normalize else self._sigma2[:, None])
+        gain = 1 + self._theta[: len(self._rho)]
+        scale = gain**2 * (1 if normalize else self._sigma2[:, None])
+        return self.cumulative_response(alpha) ** 2 * scale
 
     @public
     def impulse_response(self, steps: Count, alpha: Share = 0.05) -> pd.DataFrame:
@@ -166,7 +173,8 @@ class DynamicResults(PanelResults):
         -------
         DataFrame
             ``estimate``, ``lower`` and ``upper``. The index is the step, from zero, or (entity,
-            step) if each entity has its own dynamics. The bands are pointwise.
+            step) if each entity has its own dynamics. The bands are pointwise. With `averaged` it
+            is the response of the underlying series, at intervals of one period.
 
         Examples
         --------
@@ -287,6 +295,34 @@ class DynamicResults(PanelResults):
             method or ("hausman" if self.lags else "wald"),
             replications if inference == "bootstrap" else None,
         )
+
+    @property
+    def _theta(self) -> Array:
+        """Each entity's moving average (N, 1), which is zero unless the values are averages."""
+        theta = self.sample.moving_average
+        return np.zeros((self.n_entities, 1)) if theta is None else theta[self.sample.kept]
+
+    @cached_property
+    def _observed(self) -> Sample:
+        if self.sample.moving_average is None:
+            return self.sample
+        stack = self.model._stack(self.sample.selection.panel)
+        return replace(self.sample, stack=stack, moving_average=None)
+
+    def _predicted(self, x: Array) -> Array:
+        return super()._predicted(x) + self._theta * x[..., 0]
+
+    def _settings(self) -> dict[str, object]:
+        facts, averaged = super()._settings(), self.model.averaged
+        if self.sample.moving_average is not None:
+            facts["Values"] = "means of " + ("a path" if averaged is True else f"{averaged} points")
+        if (regimes := self.sample.effects.regimes) is not None:
+            facts["Breaks per entity"] = span_of(regimes.max(axis=1))
+        return facts
+
+    def _notes(self, alpha: float) -> list[str]:
+        pure = self.lags == len(self.sample.names) == 1
+        return [*(averaging_note(self.sample, self._resid) if pure else ()), *super()._notes(alpha)]
 
     @property
     def _bootstrap(self) -> RootBootstrap | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
-from panelmue.numerics.arrays import N_TERMS, cross_products
+from panelmue.numerics.arrays import cross_products
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
 from panelmue.numerics.least_squares import dependent_columns
@@ -35,7 +35,7 @@ def covariance_model(
 
 def fit_for_weighting(sample: Sample, model: CovarianceModel) -> Sample:
     """Leave out entities too short to be given a weight, and check what remains."""
-    minimum = N_TERMS[sample.trend] + model.rank + _DOF_FOR_A_WEIGHT
+    minimum = sample.effects.basis.shape[1] + model.rank + _DOF_FOR_A_WEIGHT
     short = sample.counts < minimum
     if short.all():
         raise PanelDataError(
@@ -51,7 +51,7 @@ def fit_for_weighting(sample: Sample, model: CovarianceModel) -> Sample:
 
 def too_wide(sample: Sample) -> bool:
     """Whether the periods that all entities share are too few for an unrestricted covariance."""
-    return bool(len(sample.rows) >= sample.rows.all(axis=0).sum() - N_TERMS[sample.trend])
+    return bool(len(sample.rows) >= sample.rows.all(axis=0).sum() - sample.effects.basis.shape[1])
 
 
 def check_full_covariance(sample: Sample) -> None:

@@ -43,7 +43,10 @@ class Forecaster:
         # At a unit root the highest term drops out of the regression: an intercept in the level
         # is no drift, and a trend in the level is a drift.
         n_terms = N_TERMS[sample.trend] - (np.reshape(rho, (-1, 1)) == 1)
-        line = line_weights(sample.rows, n_terms, horizon(sample, future.shape[-1]) * 1.0)
+        rows = sample.rows
+        if (regimes := sample.effects.regimes) is not None:
+            rows = rows & (regimes == (regimes * rows).max(axis=1, keepdims=True))
+        line = line_weights(rows, n_terms, horizon(sample, future.shape[-1]) * 1.0)
         return cls(sample, lags, np.where(sample.rows, sample.raw_variables, 0), future, line)
 
     def path(self, params: Array) -> Array:
@@ -58,13 +61,13 @@ class Forecaster:
         history = last[np.arange(-1, self.lags - 1)].T
         for step in range(min(self.lags, drive.shape[1])):
             drive[:, step] += np.vecdot(own[:, step:], history[:, : self.lags - step])
-        return autoregress(drive, own)
+        return self._observed(autoregress(drive, own), history[:, :1])
 
     def variance(self, params: Array, cov: Array) -> Array:
         """From future shocks, each entity's fitted terms, and coefficients of covariance `cov`."""
         own, (level, slope, time), effects = params[:, : self.lags], self.line, self.sample.effects
         impulse, constant, trend = (
-            autoregress(np.broadcast_to(drive, time.shape), own)
+            self._observed(autoregress(np.broadcast_to(drive, time.shape), own), 0 * time[:, :1])
             for drive in (np.eye(1, time.shape[1]), 1.0, time)
         )
         units = np.cumsum(impulse**2, axis=1) + sum_squares(level)[:, None] * constant**2
@@ -77,6 +80,12 @@ class Forecaster:
             for unit in np.eye(params.shape[1])
         ]
         return shocks[:, None] * units + np.einsum("anh,nab,bnh->nh", gradient, cov, gradient)
+
+    def _observed(self, path: Array, before: Array) -> Array:
+        """A path with the moving average of period means put back."""
+        if (theta := self.sample.moving_average) is None:
+            return path
+        return path + theta[self.sample.kept] * np.hstack([before, path[:, :-1]])
 
 
 def horizon(sample: Sample, steps: int) -> Integers:

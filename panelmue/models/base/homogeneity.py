@@ -16,7 +16,7 @@ from panelmue.models.base.error_covariance import (
     fit_for_weighting,
 )
 from panelmue.models.base.redrawn import DRAW_TOL, Redrawn, Refits
-from panelmue.numerics.arrays import Array, Trend
+from panelmue.numerics.arrays import N_TERMS, Array, Trend
 from panelmue.numerics.covariance import Covariance, CovarianceModel
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import LeastSquares, solve_moments
@@ -40,9 +40,10 @@ class Homogeneity:
     def unbiased(self, rho: Array, pooled: bool) -> Array:
         """The AR(1) median correction; unequal lengths scale that of the typical one."""
         counts, free = self.effects.counts, len(self.effects.rows) - self.effects.time_effects
-        typical = round(counts.mean())
-        design = Design(((True,) * typical,), (free if pooled else 1,), self.trend)
-        corrected = ExactLaw(design).curve(0.5).first_reaching(rho)
+        parts = 1 if self.effects.regimes is None else 1 + int(self.effects.regimes.max())
+        each = max(round(counts.mean() / parts), N_TERMS[self.trend] + 1)
+        design = Design(((True,) * each,), (parts * (free if pooled else 1),), self.trend)
+        corrected, typical = ExactLaw(design).curve(0.5).first_reaching(rho), parts * each
         return corrected if pooled else np.minimum(rho + (corrected - rho) * typical / counts, 1)
 
     def evaluate(

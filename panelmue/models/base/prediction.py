@@ -3,7 +3,8 @@
 import numpy as np
 
 from panelmue.data.sample import Sample
-from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, ratio
+from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, first_true, ratio
+from panelmue.numerics.effects import by_regime
 
 
 def line_weights(rows: Mask, n_terms: int | Integers, time: Array) -> tuple[Array, Array, Array]:
@@ -12,7 +13,7 @@ def line_weights(rows: Mask, n_terms: int | Integers, time: Array) -> tuple[Arra
     Returns the weights (N, T) that give the level, those that give the slope, and `time` about
     each entity's centre. `n_terms` says how many of the two each entity has.
     """
-    counts, own = rows.sum(axis=1, keepdims=True), np.arange(rows.shape[1])
+    counts, own = np.maximum(rows.sum(axis=1, keepdims=True), 1), np.arange(rows.shape[1])
     centre = (rows @ own)[:, None] / counts
     centred = rows * (own - centre)
     slope = ratio(centred, np.vecdot(centred, centred)[:, None])
@@ -28,9 +29,13 @@ def continued_effects(sample: Sample, explained: Array, length: int) -> Array:
     period: Array = np.zeros((1, rows.shape[1]))
     if sample.time_effects:
         period = effects.period_effects(effects.detrend(explained))
-    level, slope, time = line_weights(rows, N_TERMS[sample.trend], np.arange(float(length)))
-    own = explained - period
-    out = np.vecdot(level, own)[:, None] + np.vecdot(slope, own)[:, None] * time
+    own, out = explained - period, np.zeros((len(rows), length))
+    for regime, part in enumerate(by_regime(rows, effects.regimes)):
+        level, slope, time = line_weights(part, N_TERMS[sample.trend], np.arange(float(length)))
+        line = np.vecdot(level, own)[:, None] + np.vecdot(slope, own)[:, None] * time
+        # A regime's line holds from its first period on, until that of a later one replaces it.
+        since = 0 if effects.regimes is None else first_true(effects.regimes == regime)[:, None]
+        out = np.where((np.arange(length) >= since) & part.any(axis=1)[:, None], line, out)
     inside = out[:, : rows.shape[1]]
     inside[:] = np.where(rows, explained, inside + period)
     return out

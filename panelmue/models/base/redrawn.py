@@ -127,7 +127,7 @@ class Redrawn:
     def of(cls, sample: Sample, lags: int) -> "Redrawn":
         """A sample's own regression."""
         z = to_sum_form(sample.variables, lags)
-        if len(sample.names) > lags:
+        if len(sample.names) > lags or sample.regimes is not None:
             return cls(z, sample.effects, lags)
         cells = np.any([np.roll(sample.rows, -k, axis=1) for k in range(lags + 1)], axis=0)
         levels = Effects.build(cells, sample.trend, sample.time_effects).remove(sample.raw_y)

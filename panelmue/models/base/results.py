@@ -130,7 +130,7 @@ class PanelResults(DiagnosedResults):
     @property
     def fittedvalues(self) -> pd.Series:
         """The dependent variable less the residuals, so with the effects included."""
-        return self.sample.to_series(self.sample.raw_y - self._resid, "fitted")
+        return self.sample.to_series(self._observed.raw_y - self._resid, "fitted")
 
     @public
     def predict(self, data: Any = None) -> pd.Series:
@@ -172,7 +172,7 @@ class PanelResults(DiagnosedResults):
         (stack, new), kept = self.model._with_rows(data), self.sample.kept
         x = np.moveaxis(stack[:-1, kept], 0, -1)
         values = np.full(new.shape, np.nan)
-        values[kept] = self._fit_of(x) + continued_effects(self.sample, self._explained, x.shape[1])
+        values[kept] = self._predicted(x)
         assert new.index is not None
         predicted = pd.Series(values[new.entity, new.period], new.index, name="fitted").dropna()
         if predicted.empty:
@@ -203,6 +203,15 @@ class PanelResults(DiagnosedResults):
             return plots.entity_plot(values, values.mean(), None, alpha, ax)
         bounds = self.conf_int(alpha).loc[values.name].tolist()
         return plots.entity_plot(values, self.params[values.name], bounds, alpha, ax)
+
+    @property
+    def _observed(self) -> Sample:
+        """The sample with the dependent variable as it was read."""
+        return self.sample
+
+    def _predicted(self, x: Array) -> Array:
+        """Predictions (N, T) from regressors (N, T, K) on a grid that may run past the sample."""
+        return self._fit_of(x) + continued_effects(self.sample, self._explained, x.shape[1])
 
     def _own_slopes(self) -> Array:
         """The coefficients behind the fitted values: (N, K) by entity, or else (K,)."""

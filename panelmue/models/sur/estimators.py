@@ -34,7 +34,6 @@ from panelmue.numerics.covariance import (
     CovarianceModel,
     FactorCovariance,
 )
-from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import LeastSquares, dependent_columns
 from panelmue.numerics.replications import Replications
 from panelmue.numerics.sur import System, entity_fits, entity_resid
@@ -70,10 +69,10 @@ class SUREquations:
     @cached_property
     def laws(self) -> list[ExactLaw]:
         """Each entity's own AR(1) law."""
-        rows, trend = self.sample.rows, self.sample.trend
-        if self.sample.balanced:
-            return [ExactLaw(Design.from_rows(rows[:1], trend))] * len(rows)
-        return [ExactLaw(Design.from_rows(own[None], trend)) for own in rows]
+        effects, trend, count = self.sample.effects, self.sample.trend, len(self.sample.rows)
+        distinct = np.arange(len(effects.basis))[:, None]
+        laws = [ExactLaw(Design.from_effects(effects.take(each), trend)) for each in distinct]
+        return laws * (count // len(laws))
 
     def unbiased(self, params: Array) -> Array:
         """Coefficients (N, K) with the single-series median correction applied to rho."""
@@ -148,7 +147,7 @@ class SUREquations:
         draws: Replications,
     ) -> Simulator:
         order = canonical_order(self.z)
-        effects = Effects.build(self.sample.rows[order], self.sample.trend)
+        effects = self.sample.effects.take(order)
         truth = FittedModel(effects, covariance.take(order), theta[order], self.lags)
         return Simulator(truth, model, order, draws)
 

@@ -21,6 +21,7 @@ from panelmue.data.sample import Sample
 from panelmue.data.selection import Balance, Gaps
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.options import DRAWING, Drawing, beside_bootstrap, bootstrap_replications
+from panelmue.models.base.autoregressive import AutoregressiveModel
 from panelmue.models.base.error_covariance import (
     COVARIANCE,
     ROWS_FOR_COVARIANCE,
@@ -30,7 +31,6 @@ from panelmue.models.base.error_covariance import (
     fit_for_weighting,
 )
 from panelmue.models.base.estimate import Estimate
-from panelmue.models.base.model import PanelModel
 from panelmue.models.base.redrawn import check_inference
 from panelmue.models.sur import zellner
 from panelmue.models.sur.estimators import SUREquations
@@ -54,7 +54,7 @@ _TAKES = {
 
 
 @public
-class PanelSUR(PanelModel):
+class PanelSUR(AutoregressiveModel):
     """Autoregressions or regressions with each entity's own coefficients, estimated jointly.
 
     Parameters
@@ -95,6 +95,7 @@ class PanelSUR(PanelModel):
     """
 
     results_class = PanelSURResults
+    _pooled = False
 
     def __init__(
         self,
@@ -104,6 +105,8 @@ class PanelSUR(PanelModel):
         trend: Trend = "c",
         lags: Count | EquationCriterion = 1,
         max_lags: Positive | None = None,
+        averaged: Positive | bool = 1,
+        breaks: Any = None,
         missing: Missing = "drop",
         balance: Balance = None,
         gaps: Gaps = None,
@@ -112,6 +115,7 @@ class PanelSUR(PanelModel):
         super().__init__(
             endog, exog, trend=trend, missing=missing, balance=balance, gaps=gaps, freq=freq
         )
+        self._allow_for(averaged, breaks, lags)
         self.lags = longest_order(lags, max_lags, self._panel.y)
         if isinstance(lags, str):
             self.lags = _choose_order(self._sample().drop_singular(4), self.lags, lags)

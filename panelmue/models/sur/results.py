@@ -62,7 +62,7 @@ class PanelSURResults(DynamicResults):
     @property
     def rho_uncorrected(self) -> pd.Series:
         """Each entity's own least-squares estimate."""
-        rho = entity_fits(self.sample.variables).params[:, : self.lags].sum(axis=1)
+        rho = entity_fits(self._observed.variables).params[:, : self.lags].sum(axis=1)
         return pd.Series(rho, self.sample.entities, name="rho")
 
     @property
@@ -94,7 +94,7 @@ class PanelSURResults(DynamicResults):
         Notes
         -----
         The test is ``Z`` of `unitroot.phillips_sul`. An unbalanced panel gets `unitroot.cips`, and
-        one too narrow for either gets `unitroot.ips` with the bootstrap. The model must have no
+        one with breaks, or too narrow for either, gets `unitroot.ips`. The model must have no
         regressors.
 
         Examples
@@ -108,9 +108,13 @@ class PanelSURResults(DynamicResults):
         sample, selection = self.sample, self.sample.selection
         if len(sample.names) > self.lags:
             raise ValueError("The unit-root test is for a model without regressors.")
-        series = replace(selection, rows=self.model._cells(selection.rows)).series()
+        cells = self.model._cells(selection.rows)
+        series = replace(selection, rows=cells).series()
+        series[:] = sample.stack[-1][cells]
         options = {"trend": sample.trend, "lags": self.lags - 1, "freq": self.model._freq} | options
         factors = max(self._error_model.rank, 1) if self._error_model else 1
+        if sample.regimes is not None:
+            return unitroot.ips(series, breaks=self.model.breaks, **options)
         if self.n_entities < factors + 2:
             options.setdefault("inference", "bootstrap")
             return unitroot.ips(series, **options)
