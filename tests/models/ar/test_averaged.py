@@ -47,9 +47,10 @@ def test_a_wide_panel_recovers_the_half_life(uneven, trend):
 
 @pytest.mark.parametrize("method", ["surmu", "emu"])
 def test_each_entitys_half_life(method):
-    y = np.hstack([means(5, 400, half_life=1), means(5, 400, half_life=3, seed=1)])
+    # The series are independent, so the median of ten has a standard error near 7%.
+    y = np.hstack([means(1, 300, half_life=1 + 2 * (i >= 10), seed=i) for i in range(20)])
     found = pm.PanelSUR(y, averaged=12).fit(method, reps=99, **EXACT).half_life()["estimate"]
-    np.testing.assert_allclose([found[:5].median(), found[5:].median()], [1, 3], rtol=0.25)
+    np.testing.assert_allclose([found[:10].median(), found[10:].median()], [1, 3], rtol=0.25)
 
 
 def test_residuals_forecasts_and_the_long_run_variance_are_the_armas():

@@ -11,6 +11,7 @@ from tests.panels import ar_frame, ar_panels, model, ragged
 EXACT = {"inference": "exact"}
 
 
+@pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
 @pytest.mark.parametrize("breaks", [1985, [1980, 1990], {"e00": 1982, "e03": [1979, 1991]}])
 @pytest.mark.parametrize(("trend", "time_effects"), [("c", False), ("ct", False), ("c", True)])
 def test_least_squares_is_the_dummy_variable_regression(breaks, trend, time_effects):
@@ -70,11 +71,19 @@ def test_an_entity_may_lack_a_regime():
     np.testing.assert_allclose(fit.predict(frame).loc[fit.resid.index], fit.fittedvalues)
 
 
-def test_the_attached_tests_allow_for_the_break():
+def test_equal_roots_are_not_rejected_because_of_a_break():
+    panels = ar_panels(np.random.default_rng(0), 25, 8, 49, 0.5, (0.5, 1.5))
+    panels[..., 20:] += np.arange(8)[:, None]
+    fits = [pm.PanelAR(y.T, breaks=20).fit("pols") for y in panels]
+    pvalues = [fit.test_homogeneity(reps=99).pvalue for fit in fits]
+    assert np.mean(pvalues) == pytest.approx(0.5, abs=3 / np.sqrt(12 * 25))
+
+
+def test_the_unit_root_test_allows_for_the_break():
     y = ar_panels(np.random.default_rng(0), 1, 10, 59, 0.5, (0.5, 1.5))[0].T
     y[30:] += np.arange(10, 20)
     fit, blind = (pm.PanelSUR(y, breaks=each).fit("emu", **EXACT) for each in (30, None))
-    assert fit.test_unit_root(reps=99).pvalue < 0.05 < fit.test_homogeneity(reps=99).pvalue
+    assert fit.test_unit_root(reps=99).pvalue < 0.05
     assert fit.rho.median() < 0.7 < 0.9 < blind.rho.median()
 
 
