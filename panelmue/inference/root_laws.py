@@ -17,6 +17,8 @@ from panelmue.numerics.arrays import Array
 _LOWEST = -0.99
 # A unit root with a smaller p-value than this needs no draws of its own.
 _NEGLIGIBLE = 1e-4
+# Nor do ends that are this near the estimate, as a share of its distance from a unit root.
+_NEAR = 0.05
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,9 @@ class RootBootstrap:
         found = [(self._estimates, self.draws[..., 0])]
         pairs = zip(self.plain, self._from(found), strict=True)
         first = [replace(each, law=law) for each, law in pairs]
-        points = list(np.array([each.bounds(0.05) for each in first]).T)
+        ends = np.array([each.bounds(0.05) for each in first]).T
+        near = np.abs(ends - self._estimates) < _NEAR * (1 - np.abs(self._estimates))
+        points = [] if near.all() else list(ends)
         if len(first) == 1 and first[0].pvalue(1.0) > _NEGLIGIBLE:
             points.append(np.ones(1))  # for the unit-root test
         for roots in np.maximum(points, _LOWEST):

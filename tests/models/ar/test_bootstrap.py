@@ -96,6 +96,13 @@ def test_labels_units_and_levels_do_not_move_the_interval(frame, method):
     np.testing.assert_allclose(a, b, atol=1e-4)
 
 
+def test_a_narrow_interval_is_drawn_at_the_estimate_alone():
+    panel = pm.PanelAR(ar_panels(np.random.default_rng(0), 1, 200, 100, 0.2)[0].T)
+    fit, exact = panel.fit("pemu", reps=199), panel.fit("pemu", inference="exact")
+    np.testing.assert_allclose(fit.conf_int(), exact.conf_int(), atol=0.8 * exact.bse.item())
+    assert list(fit._estimate.bootstrap.laws[0].roots) == [fit.rho]
+
+
 def test_levels_beyond_the_draws_are_nested_and_agree_with_the_pvalues(ppp):
     fit = ppp.fit("pemu", reps=99)
     lower = [fit.conf_int(alpha).iloc[0, 0] for alpha in (1e-6, 1e-3, 0.05)]
