@@ -95,21 +95,21 @@ class Spans:
             return y
         y = np.broadcast_to(y, (*y.shape[:-2], len(self), y.shape[-1]))
         time = np.minimum(np.arange(self.length.max()) + self.start[:, None], y.shape[-1] - 1)
-        return np.where(self.own_rows, y[..., np.arange(len(self))[:, None], time], 0)
+        return np.where(self.own_rows, _gather(y, time), 0)
 
     def unpack(self, packed: Array) -> Array:
         """The inverse of `pack`, with zeros outside each series."""
         if self.balanced:
             return packed
         time = np.clip(np.arange(self.periods) - self.start[:, None], 0, packed.shape[-1] - 1)
-        return np.where(self.rows, packed[..., np.arange(len(self))[:, None], time], 0)
+        return np.where(self.rows, _gather(packed, time), 0)
 
     def reverse(self, packed: Array) -> Array:
         """Each packed series backwards."""
         if self.balanced:
             return packed[..., ::-1]
         time = np.maximum(self.length[:, None] - 1 - np.arange(packed.shape[-1]), 0)
-        return packed[..., np.arange(len(self))[:, None], time] * self.own_rows
+        return _gather(packed, time) * self.own_rows
 
     def changes(self, packed: Array) -> Array:
         """First differences of packed series, with zeros after each one's end."""
@@ -137,3 +137,9 @@ class Spans:
         first = y[..., self.rows[:, 0], :1].mean(axis=-2, keepdims=True)
         steps = np.where(both, np.diff(y), 0).sum(axis=-2, keepdims=True)
         return np.concatenate([first, steps / np.maximum(both.sum(axis=0), 1)], axis=-1).cumsum(-1)
+
+
+def _gather(y: Array, time: Integers) -> Array:
+    """Each series in (..., N, T) at its own periods (N, S), by one flat index, which is faster."""
+    flat = time + y.shape[-1] * np.arange(len(time))[:, None]
+    return np.take(y.reshape(*y.shape[:-2], y.shape[-2] * y.shape[-1]), flat, axis=-1)
