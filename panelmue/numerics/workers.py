@@ -53,7 +53,8 @@ def _with_progress(results: Iterator[R], total: int, progress: bool | None) -> I
             return
         yield next(results)
         done += 1
-        if progress is None and time.monotonic() - start > _PATIENCE and find_spec("tqdm"):
+        long = done < total and time.monotonic() - start > _PATIENCE
+        if progress is None and long and find_spec("tqdm"):
             break
     # A notebook without widgets gets the text bar.
     bar = import_extra("tqdm.auto" if find_spec("ipywidgets") else "tqdm", "parallel").tqdm
