@@ -15,7 +15,8 @@ balance : {None, "periods", "entities"}, default None
 gaps : {None, "longest"}, default None
     With "longest", keep only each entity's longest unbroken run.
 freq : str or int, optional
-    The spacing of the periods, where the time labels should not decide it.
+    The spacing of the periods, where the time labels should not decide it. For labels that only
+    count, a pandas frequency such as "Q" says how long a period is.
 kernel : {"bartlett", "parzen", "qs"}
     The window of the long-run variances.
 reps : int, optional

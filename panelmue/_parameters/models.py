@@ -90,6 +90,9 @@ r_matrix : str, array_like or tuple
     for R b = 0; or a pair (R, q), for R b = q.
 steps : int
     The horizon, in periods.
+unit : {"years", "quarters", "months", "weeks", "days"}, optional
+    The unit of the half-life; by default periods. It needs time labels, or a `freq` in the model,
+    that tell the length of a period. A year has 365.25 days, and five business days make a week.
 shock : tuple or str
     The equation that is shocked: an entity and one of its variables, such as ``("US", "r")``, or
     the name of a global variable.

@@ -15,15 +15,34 @@ from panelmue.numerics.arrays import Integers
 Frequency = str | int | None
 
 _ALIASES = {"A": "Y", "AS": "Y", "YS": "Y", "YE": "Y", "QS": "Q", "QE": "Q", "MS": "M", "ME": "M"}
+#: The days in each unit of time. Five business days make a week.
+DAYS = {
+    "years": 365.25,
+    "quarters": 365.25 / 4,
+    "months": 365.25 / 12,
+    "weeks": 7.0,
+    "business days": 7 / 5,
+    "days": 1.0,
+}
+_OFFSETS = {
+    pd.offsets.YearEnd: "years",
+    pd.offsets.QuarterEnd: "quarters",
+    pd.offsets.MonthEnd: "months",
+    pd.offsets.Week: "weeks",
+    pd.offsets.BusinessDay: "business days",
+    pd.offsets.Day: "days",
+}
+_NANOSECOND = 1 / 86_400e9
 
 
 @dataclass(frozen=True)
 class _Ticks:
-    """Labels as whole numbers of some unit, the way back, and the spacing if it is known."""
+    """Labels as whole numbers of some unit, and the way back; the spacing and unit if known."""
 
     values: Integers
     label: Callable[[Integers], pd.Index]
     step: int | None = None
+    days: float | None = None
 
     @property
     def spacing(self) -> int:
@@ -40,7 +59,10 @@ class _Ticks:
 
 @dataclass(frozen=True)
 class Calendar:
-    """An evenly spaced grid of periods, with the user's own label for each that has data."""
+    """An evenly spaced grid of periods, with the user's own label for each that has data.
+
+    `days` is the mean length of a period, or None if neither the labels nor `freq` tell it.
+    """
 
     length: int
     observed: pd.Index
@@ -48,6 +70,7 @@ class Calendar:
     _origin: int
     _step: int
     _label: Callable[[Integers], pd.Index]
+    days: float | None = None
 
     def labels(self, positions: Integers) -> pd.Index:
         """The user's labels if all these periods have one; otherwise labels from the calendar."""
@@ -96,8 +119,9 @@ def read_calendar(labels: pd.Index, freq: Frequency = None) -> tuple[Calendar, I
         )
     positions = offsets // ticks.spacing
     distinct, first = np.unique(positions, return_index=True)
-    origin = int(ticks.values.min())
-    calendar = Calendar(ticks.length, labels[first], distinct, origin, ticks.spacing, ticks.label)
+    origin, step = int(ticks.values.min()), ticks.spacing
+    days = ticks.days and ticks.days * step
+    calendar = Calendar(ticks.length, labels[first], distinct, origin, step, ticks.label, days)
     return calendar, positions
 
 
@@ -119,11 +143,27 @@ def _normalize(freq: Frequency) -> Frequency:
     return freq
 
 
+def _offset(freq: str) -> pd.offsets.BaseOffset:
+    return pd.offsets.BusinessDay() if freq == "B" else pd.PeriodDtype(freq).freq
+
+
+def _days_in(offset: pd.offsets.BaseOffset) -> float:
+    """The length of an offset's unit: for "3M", of one month."""
+    unit = _OFFSETS.get(type(offset))
+    return DAYS[unit] if unit else offset.base.nanos * _NANOSECOND
+
+
+def _are_years(values: Integers) -> bool:
+    return bool(values.min() >= 1500 and values.max() <= 2400)
+
+
 def _ticks(labels: pd.Index, name: str, freq: Frequency) -> _Ticks:
     if isinstance(labels, pd.CategoricalIndex):
         plain = pd.Index(labels.categories[labels.codes])
         if labels.ordered and plain.inferred_type == "string" and not read_text(plain):
-            return _Ticks(labels.codes.astype(np.int64), partial(_categories, labels.categories), 1)
+            days = _days_in(_offset(freq)) * _offset(freq).n if isinstance(freq, str) else None
+            codes = labels.codes.astype(np.int64)
+            return _Ticks(codes, partial(_categories, labels.categories), 1, days)
         labels = plain
     if labels.dtype == object or isinstance(labels.dtype, pd.ArrowDtype):
         labels = pd.Index(labels.tolist())
@@ -132,7 +172,7 @@ def _ticks(labels: pd.Index, name: str, freq: Frequency) -> _Ticks:
     if labels.inferred_type in ("datetime64", "datetime", "date"):
         return _date_ticks(pd.DatetimeIndex(labels), freq)
     if isinstance(labels, pd.TimedeltaIndex):
-        return _Ticks(labels.as_unit("ns").asi8, pd.to_timedelta)
+        return _Ticks(labels.as_unit("ns").asi8, pd.to_timedelta, days=_NANOSECOND)
     if labels.dtype.kind in "iuf":
         return _number_ticks(labels.to_numpy(), name, freq)
     readings = read_text(labels)
@@ -163,15 +203,15 @@ def _number_ticks(values: np.ndarray, name: str, freq: Frequency) -> _Ticks:
     if not isinstance(freq, int) and (packed := _unpack(whole, isinstance(freq, str))) is not None:
         return _ticks(packed, name, freq)
     if isinstance(freq, str):
-        return _Ticks(whole, pd.Index, 1 if freq == "B" else pd.PeriodDtype(freq).freq.n)
-    return _Ticks(whole, pd.Index, freq)
+        return _Ticks(whole, pd.Index, _offset(freq).n, _days_in(_offset(freq)))
+    return _Ticks(whole, pd.Index, freq, DAYS["years"] if _are_years(whole) else None)
 
 
 def _unpack(whole: Integers, expected: bool) -> pd.Index | None:
     """Read 19901, 199001 and 19900131 as a quarter, a month and a day, if all values allow it."""
     for base, per_year in ((10, 4), (100, 12), (10_000, 0)):
         year, rest = np.divmod(whole, base)
-        if not (year.min() >= 1500 and year.max() <= 2400):
+        if not _are_years(year):
             continue
         if not per_year:
             dates = pd.to_datetime(whole.astype(str), format="%Y%m%d", errors="coerce")
@@ -203,7 +243,8 @@ def _period_ticks(periods: pd.PeriodIndex, freq: Frequency) -> _Ticks:
         periods = periods.asfreq(freq, how="start")
         step = periods.freq.n
     assert not isinstance(step, str)
-    return _Ticks(periods.asi8, partial(pd.PeriodIndex.from_ordinals, freq=periods.freq), step)
+    label = partial(pd.PeriodIndex.from_ordinals, freq=periods.freq)
+    return _Ticks(periods.asi8, label, step, _days_in(periods.freq))
 
 
 def _date_ticks(dates: pd.DatetimeIndex, freq: Frequency) -> _Ticks:
@@ -215,14 +256,15 @@ def _date_ticks(dates: pd.DatetimeIndex, freq: Frequency) -> _Ticks:
         return replace(ticks, label=partial(_stamps, ticks.label, bool(local.is_month_end.all())))
     days = local.to_numpy().astype("datetime64[D]")
     if freq is None and len(np.unique(days)) < len(days):
-        return _Ticks(dates.as_unit("ns").asi8, partial(_instants, dates.tz))
+        return _Ticks(dates.as_unit("ns").asi8, partial(_instants, dates.tz), days=_NANOSECOND)
     if freq is None and _monthly(local, days):
         return replace(_date_ticks(dates, "M"), step=None)
-    daily, weekdays = _Ticks(days.astype(np.int64), _days), np.is_busday(days)
+    daily, weekdays = _Ticks(days.astype(np.int64), _days, days=1.0), np.is_busday(days)
     if freq == "B" and not weekdays.all():
         raise PanelDataError(f"freq='B', but {days[~weekdays][0]} falls on a weekend.")
     if freq == "B" or (weekdays.all() and daily.spacing == 1):
-        return _Ticks(np.busday_count(np.datetime64("1970-01-01"), days), _business_days, 1)
+        counts = np.busday_count(np.datetime64("1970-01-01"), days)
+        return _Ticks(counts, _business_days, 1, DAYS["business days"])
     return daily
 
 

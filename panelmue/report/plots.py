@@ -33,6 +33,7 @@ def impulse_response_plot(
     uncorrected: Array | None,
     half_life: float,
     name: str,
+    unit: str,
     alpha: float,
     ax: "Axes | None",
 ) -> Any:
@@ -44,17 +45,17 @@ def impulse_response_plot(
     if uncorrected is not None:
         axes.plot(steps, uncorrected, color="C1", linestyle="--", label="Uncorrected (POLS)")
     if 0 < half_life <= steps[-1]:
-        label = f"Half-life: {half_life:.1f}"
+        label = f"Half-life: {half_life:.1f} {unit}"
         axes.plot([0, half_life, half_life], [0.5, 0.5, 0], color="0.3", linestyle=":", label=label)
     axes.axhline(0, color="0.3", linewidth=0.6)
-    axes.set(xlabel="Periods after a unit shock", ylabel=f"Response of {plain(name)}")
+    axes.set(xlabel=f"{unit.capitalize()} after a unit shock", ylabel=f"Response of {plain(name)}")
     axes.margins(x=0)
     axes.locator_params(axis="x", integer=True)
     axes.legend(frameon=False)
     return axes.figure
 
 
-def forest_plot(table: pd.DataFrame, alpha: float, ax: "Axes | None") -> Any:
+def forest_plot(table: pd.DataFrame, label: str, alpha: float, ax: "Axes | None") -> Any:
     """Half-lives with their intervals, shortest at the top; infinity stands at the edge."""
     table = table.sort_values(["estimate", "lower"])
     axes, finite = axes_or_new(ax, max(1.2 + 0.22 * len(table), 3)), np.isfinite(table.to_numpy())
@@ -72,8 +73,8 @@ def forest_plot(table: pd.DataFrame, alpha: float, ax: "Axes | None") -> Any:
     ]
     labels = [*map(str, [0, *ticks]), r"$\infty$"]
     axes.set_xticks([0, *ticks, edge], labels)
-    axes.set_yticks(rows, [plain(label) for label in table.index])
-    axes.set(xlim=(0, 1.2 * edge), ylim=(len(table) - 0.5, -0.5), xlabel="Half-life in periods")
+    axes.set_yticks(rows, list(map(plain, table.index)))
+    axes.set(xlim=(0, 1.2 * edge), ylim=(len(table) - 0.5, -0.5), xlabel=label)
     axes.grid(axis="x", color="0.9")
     axes.set_axisbelow(True)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)

@@ -173,8 +173,10 @@ class PanelARResults(DynamicResults):
         plain = (
             None if self.method == "POLS" else persistence.responses(self._least_squares[0], steps)
         )
-        name = self.model.endog_names
-        return plots.impulse_response_plot(response, plain, half_life, name, alpha, ax)
+        name, unit = self.model.endog_names, self._unit
+        response.index *= unit.length
+        life = half_life * unit.length
+        return plots.impulse_response_plot(response, plain, life, name, unit.name, alpha, ax)
 
     @public
     def plot_inversion(self, alpha: Share = 0.05, *, ax: "Axes | None" = None) -> "Figure":
@@ -236,9 +238,10 @@ class PanelARResults(DynamicResults):
     def _blocks(self, alpha: float) -> list[Block]:
         theta, variance = self._least_squares
         total = persistence.cumulative_response(theta[0])
+        lives = np.array([persistence.half_life(theta), *self.half_life(alpha).iloc[0]])
         figures = {
             "rho": [theta[0], self.rho, *self._rho_intervals(alpha)[0]],
-            "Half-life (periods)": [persistence.half_life(theta), *self.half_life(alpha).iloc[0]],
+            self._unit.label(): list(lives * self._unit.length),
             "Cumulative response": [total, *self.cumulative_response(alpha).iloc[0]],
             "Long-run variance": [total**2 * variance, *self.long_run_variance(alpha).iloc[0]],
         }
@@ -262,6 +265,6 @@ class PanelARResults(DynamicResults):
         ]
 
     def _comparison(self, alpha: float) -> dict[str, str]:
-        estimate, lower, upper = self.half_life(alpha).iloc[0]
+        estimate, lower, upper = self.half_life(alpha).iloc[0] * self._unit.length
         interval = {f"{percent(1 - alpha)} interval": f"[{lower:.2f}, {upper:.2f}]"}
-        return {"Half-life": f"{estimate:.2f}"} | interval | super()._comparison(alpha)
+        return {self._unit.label(): f"{estimate:.2f}"} | interval | super()._comparison(alpha)

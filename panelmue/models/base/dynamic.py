@@ -21,6 +21,7 @@ from panelmue.models.base.homogeneity import HomogeneityTest, homogeneity_test
 from panelmue.models.base.period_averages import averaging_note
 from panelmue.models.base.persistence import Dynamics
 from panelmue.models.base.results import PanelResults
+from panelmue.models.base.units import ShownUnit, TimeUnit, period_length
 from panelmue.numerics.arrays import Array
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.covariance import CovarianceModel
@@ -86,8 +87,8 @@ class DynamicResults(PanelResults):
         return pd.DataFrame(covariance.matrix()[0], *[self.sample.entities] * 2, copy=True)
 
     @public
-    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """The number of periods until the response to a shock first falls to one half.
+    def half_life(self, alpha: Share = 0.05, unit: TimeUnit | None = None) -> pd.DataFrame:
+        """The time until the response to a shock first falls to one half.
 
         Returns
         -------
@@ -109,7 +110,8 @@ class DynamicResults(PanelResults):
         q    9.1
         Name: estimate, dtype: float64
         """
-        return self._by_row(lambda each: each.measure(persistence.half_life), alpha)
+        length = period_length(self.sample.selection.panel.calendar, unit)
+        return self._by_row(lambda each: each.measure(persistence.half_life), alpha) * length
 
     @public
     def cumulative_response(self, alpha: Share = 0.05) -> pd.DataFrame:
@@ -295,6 +297,10 @@ class DynamicResults(PanelResults):
             method or ("hausman" if self.lags else "wald"),
             replications if inference == "bootstrap" else None,
         )
+
+    @property
+    def _unit(self) -> ShownUnit:
+        return ShownUnit.of(self.sample.selection.panel.calendar)
 
     @property
     def _theta(self) -> Array:

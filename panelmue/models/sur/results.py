@@ -132,7 +132,8 @@ class PanelSURResults(DynamicResults):
         matplotlib.figure.Figure
             The figure that holds the plot.
         """
-        return plots.forest_plot(self.half_life(alpha), alpha, ax)
+        unit = self._unit
+        return plots.forest_plot(self.half_life(alpha) * unit.length, unit.label(), alpha, ax)
 
     def _labels(self) -> list[str]:
         return [f"{entity}:{name}" for entity in self.sample.entities for name in self.sample.names]
