@@ -102,7 +102,7 @@ class _Changes:
     start: _Start | None
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        changes = (self.residuals(rng, reps) - self.residuals.values)[:, 0, self.order]
+        changes: Array = (self.residuals(rng, reps) - self.residuals.values)[:, 0, self.order]
         changes = self.reflections.residuals(changes)
         return (self.start.spread(changes) if self.start else changes)[:, None]
 
@@ -143,7 +143,8 @@ class Redrawn:
             terms = self.effects.basis
         else:
             start, (size, periods) = _Start.of(self.effects, coefficients), self.levels.shape
-            powers = np.arange(periods * 1.0) ** np.arange(self.effects.basis.shape[1])[:, None]
+            degrees = np.arange(self.effects.basis.shape[1])[:, None]
+            powers: Array = np.arange(periods, dtype=float) ** degrees
             shared = len(theta) == 1 and self.effects.balanced
             powers = np.repeat(powers[:, None], 1 if shared else size, axis=1)
             resid = self._errors(self.levels, coefficients, start)
