@@ -15,7 +15,7 @@ from panelmue.data.sample import Sample
 from panelmue.inference.sampler import Sampler
 from panelmue.inference.shocks import Residuals, Scheme
 from panelmue.models.base.fitted import canonical_order
-from panelmue.numerics.arrays import Array, Integers, first_true
+from panelmue.numerics.arrays import Array, Integers, Mask, first_true, ratio, sum_squares
 from panelmue.numerics.autoregression import (
     autocovariances,
     stack_lags,
@@ -47,6 +47,15 @@ def check_inference(method: str, inference: str, plain: str) -> None:
 def scheme_for(effects: Effects) -> Scheme:
     """One sign for each period, or in a very short panel for each cell."""
     return "cell signs" if np.median(effects.entity_dof) < _FEW_PERIODS else "period signs"
+
+
+def _volatility(resid: Array, rows: Mask) -> Array:
+    """The path (T,) of the standard deviation that the entities' residuals (N, T) share."""
+    squares = ratio(resid**2 * rows, sum_squares(resid * rows)[:, None] / rows.sum(axis=1)[:, None])
+    time = np.arange(rows.shape[1])
+    kernel = np.exp(-0.5 * (np.subtract.outer(time, time) / (0.1 * rows.any(axis=0).sum())) ** 2)
+    variance = ratio(kernel @ squares.sum(axis=0), kernel @ rows.sum(axis=0))
+    return np.sqrt(np.where(variance > 0, variance, 1))
 
 
 @dataclass(frozen=True)
@@ -99,11 +108,12 @@ class _Changes:
     residuals: Residuals
     order: Integers | slice
     reflections: Reflections
+    scale: Array
     start: _Start | None
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
         changes: Array = (self.residuals(rng, reps) - self.residuals.values)[:, 0, self.order]
-        changes = self.reflections.residuals(changes)
+        changes = self.reflections.residuals(changes) * self.scale
         return (self.start.spread(changes) if self.start else changes)[:, None]
 
 
@@ -149,13 +159,16 @@ class Redrawn:
             powers = np.repeat(powers[:, None], 1 if shared else size, axis=1)
             resid = self._errors(self.levels, coefficients, start)
             terms = np.moveaxis(self._errors(powers, coefficients, start), 0, 1)
-        reflections, spans = Reflections.of(terms), Spans.even(*resid.shape)
-        values, scheme = reflections.uncorrelated(resid), scheme_for(self.effects)
+        # Reflections leave errors uncorrelated only if these have one variance over time.
+        scale = _volatility(resid, self.effects.rows)
+        reflections, spans = Reflections.of(terms / scale), Spans.even(*resid.shape)
+        values, scheme = reflections.uncorrelated(resid / scale), scheme_for(self.effects)
         back: Integers | slice = slice(None)
         if scheme == "cell signs":
             order = canonical_order(self.z)
             values, back = values[order], np.argsort(order)
-        changes = _Changes(Residuals(values[None, None], spans, scheme), back, reflections, start)
+        residuals = Residuals(values[None, None], spans, scheme)
+        changes = _Changes(residuals, back, reflections, scale, start)
         return Sampler(coefficients=coefficients[:, None], shocks=changes, spans=spans)
 
     def panels(self, sampler: Sampler, rng: np.random.Generator, reps: int) -> Array:
