@@ -12,6 +12,8 @@ Integers = NDArray[np.integer[Any]]
 Trend = Literal["n", "c", "ct"]
 #: Number of deterministic terms that each entity gets.
 N_TERMS: dict[str, int] = {"n": 0, "c": 1, "ct": 2}
+# With more lags than this, one sum over them all is faster than a step for each.
+_FEW_LAGS = 2
 
 
 def shift(values: Array, k: int = 1) -> Array:
@@ -109,9 +111,16 @@ def autoregress(shocks: Array, coefficients: Array, start: Array | None = None) 
     if start is not None:
         given = start.shape[-1]
         out[:given] = np.moveaxis(start, -1, 0)
-    for t in range(given, len(out)):
-        for j in range(min(t, len(weights))):
-            out[t] += weights[j] * out[t - 1 - j]
+    order = len(weights)
+    if order > _FEW_LAGS:
+        oldest_first = np.array([np.broadcast_to(each, out.shape[1:]) for each in weights[::-1]])
+        for t in range(max(given, 1), len(out)):
+            past = out[max(t - order, 0) : t]
+            out[t] += np.einsum("j...,j...->...", oldest_first[-len(past) :], past)
+    else:
+        for t in range(given, len(out)):
+            for j in range(min(t, order)):
+                out[t] += weights[j] * out[t - 1 - j]
     return np.ascontiguousarray(np.moveaxis(out, 0, -1))
 
 

@@ -25,6 +25,7 @@ def entity_resid(z: Array, params: Array) -> Array:
 class System:
     """Cross-products between all the equations of balanced panels (B, K + 1, N, T)."""
 
+    z: Array
     gram: Array
 
     @classmethod
@@ -32,7 +33,11 @@ class System:
         batch, size, n_entities, periods = z.shape
         flat = z.reshape(batch, -1, periods)
         gram = flat[:, :-n_entities] @ flat.mT
-        return cls(gram.reshape(batch, size - 1, n_entities, size, n_entities))
+        return cls(z, gram.reshape(batch, size - 1, n_entities, size, n_entities))
+
+    def resid(self, params: Array) -> Array:
+        """Residuals (B, N, T) for coefficients (B, N, K)."""
+        return entity_resid(self.z, params)
 
     def information(self, weights: Array) -> Array:
         """X' (W kron I) X for inverse covariances W (B, N, N); by regressor, then entity."""

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from panelmue.numerics.arrays import Array, autoregress
 
 _FEW_DRAWS = 8
+_BLOCK = 32
 
 
 def lag_matrices(coefficients: Array) -> Array:
@@ -56,11 +57,27 @@ def simulate(shocks: Array, coefficients: Array, first: int = 1) -> Array:
     if not coefficients.any():
         return shocks
     if shocks.shape[1] == 1:
+        shared = coefficients.ndim == 3 and len(shocks) >= _FEW_DRAWS
+        if shared and 2 < coefficients.shape[-1] <= _BLOCK < shocks.shape[-1] / 2:
+            return _in_blocks(shocks[:, 0], coefficients[:, 0], first)[:, None]
         return autoregress(shocks[:, 0], coefficients[..., 0, :], shocks[:, 0, :, :first])[:, None]
     if coefficients.ndim > 3 or len(shocks) < _FEW_DRAWS:
         return _across_entities(shocks, coefficients, first)
     paths = recurse(shocks.transpose(2, 3, 1, 0).copy(), coefficients, first)
     return np.ascontiguousarray(paths.transpose(3, 2, 0, 1))
+
+
+def _in_blocks(shocks: Array, coefficients: Array, first: int) -> Array:
+    """Long single series (B, N, T), a block of periods at once: each is linear in what precedes."""
+    order, periods = coefficients.shape[-1], shocks.shape[-1]
+    unit = np.tile(np.eye(order + _BLOCK), (len(coefficients), 1, 1))
+    effect = recurse(unit[:, :, None], coefficients[:, None], order)[:, order:, 0].mT.copy()
+    paths = np.zeros((*shocks.shape[:-1], order + periods + _BLOCK))
+    paths[..., order:-_BLOCK] = shocks
+    by_entity = paths.swapaxes(0, 1)
+    for t in range(order + first, order + periods, _BLOCK):
+        by_entity[..., t : t + _BLOCK] = by_entity[..., t - order : t + _BLOCK] @ effect
+    return paths[..., order:-_BLOCK]
 
 
 def _across_entities(shocks: Array, coefficients: Array, first: int) -> Array:

@@ -111,7 +111,7 @@ class DynamicResults(PanelResults):
         Name: estimate, dtype: float64
         """
         length = period_length(self.sample.selection.panel.calendar, unit)
-        return self._by_row(lambda each: each.measure(persistence.half_life), alpha) * length
+        return self._by_row(lambda each: each.half_life, alpha) * length
 
     @public
     def cumulative_response(self, alpha: Share = 0.05) -> pd.DataFrame:

@@ -50,8 +50,11 @@ class FittedModel:
 
     def respond(self, shocks: Array) -> Array:
         """The regression (B, K + 1, N, T) that these shocks give, with its effects removed."""
-        y = self.sampler.respond(shocks)[:, 0]
-        return self.effects.remove(stack_lags(y, self.lags, self.x))
+        return self.effects.remove(stack_lags(self.series(shocks), self.lags, self.x))
+
+    def series(self, shocks: Array) -> Array:
+        """Its dependent variable (B, N, T), with the effects and the first values left in."""
+        return self.sampler.respond(shocks)[:, 0]
 
     def panels(self, rng: np.random.Generator, reps: int) -> Array:
         """Draw regressions."""

@@ -171,6 +171,11 @@ class Redrawn:
         changes = _Changes(residuals, back, reflections, scale, start)
         return Sampler(coefficients=coefficients[:, None], shocks=changes, spans=spans)
 
+    @property
+    def cells(self) -> int:
+        """The size of what `panels` builds for one draw."""
+        return self.z.size
+
     def panels(self, sampler: Sampler, rng: np.random.Generator, reps: int) -> Array:
         """Regressions (B, K + 1, N, T) from that sampler."""
         moves = self.effects.remove(stack_lags(sampler(rng, reps)[:, 0], self.lags))
@@ -202,7 +207,7 @@ class Refits:
     def __call__(self, theta: Array) -> Array:
         """Its defined values. Any `theta` (N or 1, K) gets the same signs."""
         task = partial(self._draw, self.regression.sampler(theta))
-        draws = self.replications.run(task, self.regression.z.size + self.cells)
+        draws = self.replications.run(task, self.regression.cells + self.cells)
         return defined(draws, "The statistic")
 
     def at_roots(self, theta: Array, line: Array, rho: Array) -> Array:

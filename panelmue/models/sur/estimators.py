@@ -20,6 +20,7 @@ from panelmue.models.base.redrawn import Redrawn, Refits
 from panelmue.models.sur.matching import (
     Feasible,
     Match,
+    RedrawnSeries,
     Simulator,
     TwoStep,
     covariances,
@@ -34,6 +35,7 @@ from panelmue.numerics.covariance import (
     CovarianceModel,
     FactorCovariance,
 )
+from panelmue.numerics.lag_system import is_long
 from panelmue.numerics.least_squares import LeastSquares, dependent_columns
 from panelmue.numerics.replications import Replications
 from panelmue.numerics.sur import System, entity_fits, entity_resid
@@ -132,7 +134,8 @@ class SUREquations:
             share = np.minimum(own / np.diag(gls.covariance.matrix()[0]), 1)[:, None]
             theta = estimate + share * (self.unbiased(estimate) - estimate)
         simulator = self._simulator(gls.covariance, model, theta, replications)
-        match = match_medians(simulator, gls, theta, self.laws, maxiter)
+        sides = () if self.signs and is_long(self.sample.effects, self.lags) else (-2, 2)
+        match = match_medians(simulator, gls, theta, self.laws, maxiter, sides)
         return replace(
             self._weighted("SUR-MU", match.theta, gls, match),
             converged=match.converged and gls.converged,
@@ -200,14 +203,16 @@ class SUREquations:
         sample, replications = self.sample, self.signs
         assert replications is not None
         statistic: Callable[[Array], Array] = own_estimates
+        regression, cells = Redrawn.of(sample, self.lags), theta.size**2 if gls else 0
         if gls and method == "SUR":
             law = self.laws[0] if self.lags == len(sample.names) else None
             statistic = TwoStep(sample.effects, gls.model, gls.covariance, law)
         elif gls:
             bias = np.array([[each.statistic - each.estimate] for each in plain]) * line
-            statistic = Feasible(sample.effects, gls.model, gls.covariance, bias)
-        cells = theta.size**2 if gls else 0
-        refits = Refits(Redrawn.of(sample, self.lags), statistic, replications, cells)
+            statistic = Feasible(sample.effects, gls.model, gls.covariance, theta, bias)
+            if is_long(sample.effects, self.lags):
+                regression, cells = RedrawnSeries.of(sample, self.lags), 0
+        refits = Refits(regression, statistic, replications, cells)
         typical = self.laws[np.argsort(sample.counts, kind="stable")[len(theta) // 2]]
         return RootBootstrap(
             plain, typical, partial(refits.at_roots, theta, line), replications.reps

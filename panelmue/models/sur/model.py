@@ -34,6 +34,7 @@ from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.redrawn import check_inference
 from panelmue.models.sur import zellner
 from panelmue.models.sur.estimators import SUREquations
+from panelmue.models.sur.matching import PILOT
 from panelmue.models.sur.results import PanelSURResults
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
@@ -233,6 +234,9 @@ class PanelSUR(AutoregressiveModel):
         )
         equations = SUREquations(fit_for_weighting(sample, model), self.lags, signs)
         if method == "surmu":
+            if signs and drawing.reps is None:
+                # These draws then give only a median, which needs no more than the tails do.
+                replications = replace(replications, reps=max(signs.reps, PILOT))
             estimate = equations.surmu(model, replications, maxiter)
         else:
             estimate = equations.sur(
