@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from panelmue.distributions import ar_bias, ar_quantile
-from panelmue.distributions.bias import score_variance_terms
+from panelmue.distributions.bias import extra_variance, variance_factor
 from panelmue.numerics.effects import Effects
 from tests.panels import ar_panels
 
@@ -40,7 +40,7 @@ def test_variances_of_the_recentred_scores(trend):
     effects = Effects.build(np.ones((1, 8), dtype=bool), trend)
     lag, errors = effects.detrend(np.stack([y[:, :-1], y[:, 1:] - 0.8 * y[:, :-1]]))
     score, size, rss = np.vecdot(lag, errors), np.vecdot(lag, lag), np.vecdot(errors, errors)
-    factor, extra = score_variance_terms(0.8, effects)
+    factor, extra = variance_factor(0.8, effects), extra_variance(0.8 ** np.arange(8), effects)
     first, second = (np.var(score - score.mean() / each.mean() * each) for each in (size, rss))
     assert first == pytest.approx(factor * size.mean(), rel=0.02)
     assert second == pytest.approx(size.mean() + extra, rel=0.02)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtri, stdtrit
 
 from panelmue.inference.coefficients import Roots
 from panelmue.inference.intervals import Interval
@@ -16,6 +17,11 @@ from panelmue.numerics.arrays import Array, Integers
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.numerics.replications import default_draws
+
+_TOO_SHORT = (
+    "Warning: the residuals show common shocks, and too few periods are left for the bootstrap to "
+    "keep them. The intervals are too narrow."
+)
 
 
 @dataclass(frozen=True)
@@ -60,20 +66,33 @@ def with_bootstrap(
     assert plain is not None
     form = sum_form(regression.lags, len(params))
     replications = settings.replications(default_draws(regression.z[0].size))
+    regression = regression.judged_at((form @ params)[None])
+    by_period = regression.scheme == "period signs"
+    periods = int(regression.effects.entity_dof.max()) if by_period else None
     refits = Refits(regression, pooled, replications, pooled.cells)
     simulate = partial(refits.at_roots, (form @ params)[None], line)
     bootstrap = RootBootstrap([plain], plain.law, simulate, replications.reps)
     (inversion,) = bootstrap.intervals()
     return replace(
         estimate,
-        cov=partial(_covariance, bootstrap, inversion, line, np.linalg.inv(form)),
+        cov=partial(_covariance, bootstrap, inversion, line, np.linalg.inv(form), periods),
         intervals=Roots({tuple(range(regression.lags)): inversion}),
         bootstrap=bootstrap,
+        keeps_dependence=by_period,
+        notes=[*estimate.notes, *[_TOO_SHORT] * (regression.dependent and not by_period)],
         settings={k: v for k, v in estimate.settings.items() if k != "Standard errors"},
     )
 
 
-def _covariance(bootstrap: RootBootstrap, inversion: Interval, line: Array, back: Array) -> Array:
-    """The error in rho moves the coefficients along `line`; the draws give the rest."""
+def _covariance(
+    bootstrap: RootBootstrap, inversion: Interval, line: Array, back: Array, periods: int | None
+) -> Array:
+    """The error in rho moves the coefficients along `line`; the draws give the rest.
+
+    Signs for this many `periods` measure a variance as that many clusters would. The standard
+    errors are those that Student's 95% interval then implies.
+    """
     rest = bootstrap.draws[:, 0] - bootstrap.draws[:, 0, :1] * line
+    if periods is not None:
+        rest = rest * np.sqrt(periods / (periods - 1)) * stdtrit(periods - 1, 0.975) / ndtri(0.975)
     return back @ (np.outer(line, line) * inversion.bse**2 + np.cov(rest.T)) @ back.T

@@ -23,12 +23,15 @@ class AREstimate(Estimate):
         Whether cross-section averages were removed.
     bootstrap : RootBootstrap, optional
         The draws behind the interval for rho.
+    keeps_dependence : bool
+        Whether they keep the dependence between entities.
     """
 
     covariance: Covariance | None = None
     error_model: CovarianceModel | None = None
     averages: bool = False
     bootstrap: RootBootstrap | None = None
+    keeps_dependence: bool = False
 
     @property
     def inversion(self) -> Interval | None:

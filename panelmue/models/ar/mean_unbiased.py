@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from panelmue.data.sample import Sample
+from panelmue.distributions.bias import cell_diagonals
 from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Roots
 from panelmue.models.ar.bootstrap import Pooled, with_bootstrap
@@ -21,6 +22,7 @@ from panelmue.numerics.arrays import (
     same_values,
     shift,
 )
+from panelmue.numerics.autoregression import sum_form, to_sum_form
 from panelmue.numerics.covariance import Covariance, CovarianceFit, CovarianceModel
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import CovType, solve_moments
@@ -31,7 +33,8 @@ def mue(sample: Sample, settings: Settings) -> AREstimate:
     """Correct pooled least squares (section 5.1)."""
     correction = _least_squares(sample, settings, sample.variables, sample.effects)
     estimate = _corrected(sample, correction, "MUE", {"Standard errors": correction.cov_type})
-    return _inferred(estimate, correction, Redrawn.of(sample, 1), Pooled(cross_products), settings)
+    regression = Redrawn.of(sample, settings.lags)
+    return _inferred(estimate, correction, regression, Pooled(cross_products), settings)
 
 
 def fgmue(sample: Sample, settings: Settings) -> AREstimate:
@@ -39,18 +42,20 @@ def fgmue(sample: Sample, settings: Settings) -> AREstimate:
     sample, moments, errors = weighted_moments(sample, settings)
     model = settings.covariance_model(sample)
     effects, first = sample.effects, _first_regression(sample, settings)
-    correction = MeanCorrection(moments[None], effects, effects.basis, "nonrobust", first)
+    own = _in_sum_form(moments[None], settings.lags)
+    correction = MeanCorrection(own, effects, effects.basis, "nonrobust", first, settings.lags)
     facts = describe_covariance(model)
     estimate = replace(
         _corrected(sample, correction, "FGMUE", facts | {"First stage": settings.first_stage}),
         covariance=errors.covariance,
-        converged=bool(errors.converged[0]),
+        converged=bool(errors.converged[0]) and correction.converged,
     )
     params, stage = _first_stage(sample, settings)
-    shift = params - solve_moments(cross_products(stage.remove(sample.variables))).params
+    plain = solve_moments(cross_products(stage.remove(sample.variables))).params
+    shift = sum_form(settings.lags, len(params)) @ (params - plain)
     gls = _TwoStage(effects, stage, shift, model, errors.covariance)
     pooled = Pooled(gls, model.working_cells(effects))
-    return _inferred(estimate, correction, Redrawn.of(sample, 1), pooled, settings)
+    return _inferred(estimate, correction, Redrawn.of(sample, settings.lags), pooled, settings)
 
 
 @dataclass(frozen=True)
@@ -88,11 +93,12 @@ def cce_mue(sample: Sample, settings: Settings) -> AREstimate:
     correction = _least_squares(sample, settings, z, effects)
     estimate = replace(
         _corrected(sample, correction, "CCE-MUE", {"Standard errors": correction.cov_type}),
-        resid=entity_resid(z, correction.params[None]),
+        resid=entity_resid(z, _ordinary(correction)[None]),
         averages=True,
     )
     # The averages stand for factors that may be persistent, so the draws keep them as they are.
-    return _inferred(estimate, correction, Redrawn(z, effects, 1), Pooled(cross_products), settings)
+    regression = Redrawn(to_sum_form(z, settings.lags), effects, settings.lags)
+    return _inferred(estimate, correction, regression, Pooled(cross_products), settings)
 
 
 def weighted_moments(sample: Sample, settings: Settings) -> tuple[Sample, Array, CovarianceFit]:
@@ -112,10 +118,10 @@ def _first_stage(sample: Sample, settings: Settings) -> tuple[Array, Effects]:
         two_way = replace(sample, time_effects=True)
         try:
             first = _least_squares(two_way, settings, two_way.variables, two_way.effects)
-            return first.params, two_way.effects
+            return _ordinary(first), two_way.effects
         except PanelDataError:
             pass  # time effects absorb a regressor that all entities share, so do without them
-    return _least_squares(sample, settings, sample.variables, effects).params, effects
+    return _ordinary(_least_squares(sample, settings, sample.variables, effects)), effects
 
 
 def _averages(sample: Sample) -> Array:
@@ -128,13 +134,30 @@ def _least_squares(
 ) -> MeanCorrection:
     default: CovType = "cluster" if len(sample.rows) > effects.counts.max() else "robust"
     terms = sample.effects.basis if settings.correction == "paper" else effects.basis
+    z = to_sum_form(z, settings.lags)
     return MeanCorrection(
         entity_cross_products(z),
         effects,
         terms,
         settings.standard_errors(sample, default),
         _first_regression(sample, settings),
+        settings.lags,
+        cell_diagonals(z, terms) if settings.lags > 1 else None,
     )
+
+
+def _back(lags: int, size: int) -> Array:
+    """The matrix that takes coefficients in sum form to the ordinary ones."""
+    return np.linalg.inv(sum_form(lags, size))
+
+
+def _in_sum_form(moments: Array, lags: int) -> Array:
+    back = _back(lags, moments.shape[-1])
+    return back.T @ moments @ back
+
+
+def _ordinary(correction: MeanCorrection) -> Array:
+    return _back(correction.lags, len(correction.params)) @ correction.params
 
 
 def _first_regression(sample: Sample, settings: Settings) -> Integers | None:
@@ -158,12 +181,14 @@ def _corrected(
             "Warning: no rho solves the bias equation in this sample, so the estimate is the one "
             "that comes closest. Rho is weakly identified; rely on its interval."
         )
+    back = _back(correction.lags, len(correction.params))
     return AREstimate(
-        params=correction.params,
-        cov=correction.covariance(),
+        params=_ordinary(correction),
+        cov=back @ correction.covariance() @ back.T,
+        converged=correction.converged,
         method=method,
         sample=sample,
-        intervals=Roots({(0,): inversion}),
+        intervals=Roots({tuple(range(correction.lags)): inversion}),
         settings=facts,
         notes=notes,
     )

@@ -152,8 +152,7 @@ class PanelAR(AutoregressiveModel):
         ----------
         method : str, optional
             One of the ten in the notes. The default is "pfgmu", or "fgmue" with regressors; with
-            fewer than 15 rows for the typical entity it is "pemu" or "mue". With both regressors
-            and several lags it is "pfgls", or "pols" in so short a panel.
+            fewer than 15 rows for the typical entity it is "pemu" or "mue".
         iterate : bool, optional
             For "pfgmu" and "pfgls": re-estimate the covariance until rho settles. The default does
             so for "pfgmu" only.
@@ -174,7 +173,7 @@ class PanelAR(AutoregressiveModel):
             For "fgmue": the fit whose residuals give the covariance.
         correction : {"moment", "paper"}, default "moment"
             For the mean-unbiased methods: solve the bias equation of the regression that was run,
-            or follow the 2007 paper's recipe to the letter.
+            or, with one lag, follow the 2007 paper's recipe to the letter.
         cov_type : {"nonrobust", "robust", "cluster"}, optional
             For the methods without GLS or an exact law: one error variance, one for each entity, or
             entity clusters. The default is "nonrobust" for "pols" and "hk", and "cluster" for
@@ -202,9 +201,9 @@ class PanelAR(AutoregressiveModel):
           "fd_iv" (differences, with one lagged level as instrument) and "gmm" (one-step
           Arellano-Bond).
 
-        Only the median-unbiased and the uncorrected methods take several lags. `error_cov` applies
-        to the GLS methods; for "pemu" it serves the attached tests alone. A method that is asked
-        for by name is never swapped for another.
+        All but the comparators take several lags. `error_cov` applies to the GLS methods; for
+        "pemu" it serves the attached tests alone. A method that is asked for by name is never
+        swapped for another.
 
         The bootstrap takes the residuals at the rho under test, gives each period's one random
         sign, and runs the whole estimator again, covariance included. It draws when an interval is

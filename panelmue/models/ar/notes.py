@@ -8,7 +8,6 @@ from panelmue.distributions.exact import ExactLaw
 from panelmue.inference.intervals import Interval
 from panelmue.inference.root_laws import DeferredLaw
 from panelmue.models.ar.estimate import AREstimate
-from panelmue.models.base.redrawn import scheme_for
 from panelmue.numerics.arrays import Array, same_values, shift, sum_squares
 from panelmue.numerics.covariance import FactorCovariance, FullCovariance
 from panelmue.report.outcomes import PanelTestResult
@@ -40,15 +39,12 @@ def method_notes(estimate: AREstimate, sample: Sample, alpha: float) -> list[str
     return notes
 
 
-def keeps_dependence(estimate: AREstimate, sample: Sample) -> bool:
+def keeps_dependence(estimate: AREstimate) -> bool:
     """Whether the interval comes from draws that keep the dependence between entities."""
-    drawn = estimate.bootstrap is not None and estimate.inversion is not None
-    return drawn and scheme_for(sample.effects) == "period signs"
+    return estimate.keeps_dependence and estimate.inversion is not None
 
 
-def dependence_left(
-    estimate: AREstimate, sample: Sample, test: PanelTestResult | None
-) -> list[str]:
+def dependence_left(estimate: AREstimate, test: PanelTestResult | None) -> list[str]:
     """Dependence in the residuals of a method that assumes there is none."""
     if test is None or test.pvalue >= 0.05:
         return []
@@ -56,7 +52,7 @@ def dependence_left(
     diagonal = isinstance(covariance, FactorCovariance) and not covariance.loadings.size
     if covariance is not None and not diagonal and estimate.method != "PEMU":
         return [f"The residual CD test finds dependence, which {estimate.method} allows for."]
-    if keeps_dependence(estimate, sample):
+    if keeps_dependence(estimate):
         return [
             "The residual CD test finds dependence, which the intervals allow for. GLS with a "
             "factor covariance may be more precise."

@@ -15,11 +15,12 @@ from panelmue.models.ar import notes
 from panelmue.models.ar.common_root import common_root
 from panelmue.models.ar.estimate import AREstimate
 from panelmue.models.ar.inversion_plot import inversion_plot
+from panelmue.models.ar.pooling import pooling_note
 from panelmue.models.ar.unit_root import unit_root_test
 from panelmue.models.base import persistence
 from panelmue.models.base.bounds import COLUMNS
-from panelmue.models.base.dynamic import DynamicResults
 from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.long_run_effects import LongRunResults
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import sum_form
 from panelmue.numerics.least_squares import solve_moments
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class PanelARResults(DynamicResults):
+class PanelARResults(LongRunResults):
     """A fitted `PanelAR`: everything in `DynamicResults`, for one pooled autoregression.
 
     The autoregressive coefficients are labelled ``<dependent variable>.L1``, ``.L2`` and so on.
@@ -235,6 +236,10 @@ class PanelARResults(DynamicResults):
             return None
         return common_root(self.sample, self._resid, self._ar.covariance)
 
+    @cached_property
+    def _pooling(self) -> list[str]:
+        return pooling_note(self.sample, self.lags, self._error_model)
+
     def _blocks(self, alpha: float) -> list[Block]:
         theta, variance = self._least_squares
         total = persistence.cumulative_response(theta[0])
@@ -249,15 +254,16 @@ class PanelARResults(DynamicResults):
         if self._ar.covariance is not None and self._common_root is not None:
             rows.append(("Common factor's rho", "", *map(number, self.common_root(alpha).iloc[0])))
         headers = ("", "uncorrected", self.method, *bound_headers(alpha))
-        return [*super()._blocks(alpha), Block(rows, headers)]
+        return [*super()._blocks(alpha), Block(rows, headers), *self._long_run_blocks(alpha)]
 
     def _notes(self, alpha: float) -> list[str]:
         estimate = self._ar
         common = self._common_root if estimate.covariance is not None else None
         return [
             *notes.method_notes(estimate, self.sample, alpha),
-            *notes.dependence_left(estimate, self.sample, self._dependence),
+            *notes.dependence_left(estimate, self._dependence),
             *notes.different_root(common, self.rho, alpha),
+            *self._pooling,
             *notes.covariance_too_large(estimate, self.sample),
             *notes.unequal_variances(estimate, self.sample, self._resid),
             *notes.lags_among_regressors(self.sample, self.lags),
@@ -267,4 +273,6 @@ class PanelARResults(DynamicResults):
     def _comparison(self, alpha: float) -> dict[str, str]:
         estimate, lower, upper = self.half_life(alpha).iloc[0] * self._unit.length
         interval = {f"{percent(1 - alpha)} interval": f"[{lower:.2f}, {upper:.2f}]"}
-        return {self._unit.label(): f"{estimate:.2f}"} | interval | super()._comparison(alpha)
+        total = {"Sum of lags": number(self.rho)} if self.lags > 1 else {}
+        life = {self._unit.label(): f"{estimate:.2f}"}
+        return total | life | interval | super()._comparison(alpha)

@@ -43,7 +43,7 @@ _TAKES: dict[str, tuple[str, ...]] = {
 _PLAIN = dict.fromkeys(("pfgmu", "pemu"), "exact") | dict.fromkeys(
     ("mue", "fgmue", "cce_mue"), "asymptotic"
 )
-_SEVERAL_LAGS = ("pfgmu", "pemu", "pfgls", "pols")
+_SEVERAL_LAGS = (*_PLAIN, "pfgls", "pols")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,10 +83,12 @@ class Settings(Drawing):
             raise ValueError(
                 f"method={method!r} is for one lag; with {lags}, use one of {_SEVERAL_LAGS}."
             )
+        if lags > 1 and options.get("correction") == "paper":
+            raise ValueError(f"correction='paper' is for one lag; with {lags}, use 'moment'.")
         if len(sample.names) > lags and method in ("pfgmu", "pemu", "hk"):
             raise PanelDataError(
                 f"method={method!r} is for a model without regressors. With "
-                f"{', '.join(sample.names[lags:])}, use 'fgmue', 'mue' or 'cce_mue' and one lag."
+                f"{', '.join(sample.names[lags:])}, use 'fgmue', 'mue' or 'cce_mue'."
             )
         if sample.regimes is not None and method in ("hk", "fd_iv", "gmm"):
             raise ValueError(f"breaks are not supported by method={method!r}; use 'mue' or 'pemu'.")
@@ -121,9 +123,7 @@ def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple
     regressors, typical = len(sample.names) > lags, np.median(sample.counts)
     short = typical < ROWS_FOR_COVARIANCE and not options.keys() & {*COVARIANCE, *_ITERATION}
     method: Method = ("mue" if short else "fgmue") if regressors else ("pemu" if short else "pfgmu")
-    if regressors and lags > 1:
-        method = "pols" if short else "pfgls"
-    reasons = ["the model has regressors" + " and several lags" * (lags > 1)] * regressors
+    reasons = ["the model has regressors"] * regressors
     reasons += [f"{typical:g} periods are too few to estimate a covariance"] * bool(short)
     note = f"The method is {method!r} and not 'pfgmu' because {' and '.join(reasons)}."
     return method, [note] if reasons else []

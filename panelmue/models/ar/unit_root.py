@@ -42,17 +42,15 @@ def unit_root_test(estimate: AREstimate, sample: Sample, lags: int) -> PanelTest
         inference=_NAMES[type(law)],
         details={"rho": inversion.estimate},
         dropped_entities=dict(sample.selection.dropped),
-        notes=("The statistic is the uncorrected estimate of rho.", *_caveat(estimate, sample)),
+        notes=("The statistic is the uncorrected estimate of rho.", *_caveat(estimate)),
         settings=_draws(law),
     )
 
 
 def _corrected(sample: Sample, lags: int, weighted: bool) -> AREstimate:
     if len(sample.names) > lags:
-        if lags > 1:
-            raise ValueError("With regressors, the unit-root test needs a model with one lag.")
         return (mean_unbiased.fgmue if weighted else mean_unbiased.mue)(
-            sample, Settings(method="mue")
+            sample, Settings(method="mue", lags=lags)
         )
     return (median_unbiased.pfgmu if weighted else median_unbiased.pemu)(
         sample, Settings(method="pemu", lags=lags, iterate=True)
@@ -69,7 +67,7 @@ def _draws(law: Law) -> dict[str, object]:
     return {"Bootstrap draws": law.bootstrap.reps} if isinstance(law, DeferredLaw) else {}
 
 
-def _caveat(estimate: AREstimate, sample: Sample) -> list[str]:
+def _caveat(estimate: AREstimate) -> list[str]:
     if estimate.averages or (estimate.covariance is not None and estimate.method != "PEMU"):
         return ["It measures the idiosyncratic root; see common_root() for the common one."]
-    return [] if keeps_dependence(estimate, sample) else ["It assumes independent entities."]
+    return [] if keeps_dependence(estimate) else ["It assumes independent entities."]

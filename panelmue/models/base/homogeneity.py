@@ -114,7 +114,8 @@ def homogeneity_test(
     facts = describe_covariance(model) | {"Degrees of freedom": df}
     if replications:
         refits = Refits(regression, statistic, replications, statistic.working_cells(regression.z))
-        draws = refits(_less_bias(pooled.params, covariance, statistic, refits))
+        theta = _less_bias(pooled.params, covariance, statistic, refits)
+        draws = replace(refits, regression=regression.judged_at(theta))(theta)
         law = Draws(draws)
         if len(draws) < replications.reps:
             facts["Undefined draws"] = replications.reps - len(draws)

@@ -1,5 +1,6 @@
 """Finding which regressors are lags or changes of which variables, from their values."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,26 @@ def _lag_of(values: Array, base: Array, first: int, last: int = 0) -> int | None
         (k for k in range(first, max(last, _LONGEST) + 1) if same_values(values, shift(base, k))),
         None,
     )
+
+
+def _compared(sample: Sample) -> Array:
+    """Enough of the variables' values to tell how they are related."""
+    if sample.omitted is None:
+        return sample.raw_variables[:, :_ENTITIES]
+    return np.where(sample.omitted[sample.kept].T[..., None], np.nan, sample.raw_variables)
+
+
+def total_effects(sample: Sample, among: Sequence[int]) -> tuple[Array, list[str]]:
+    """The map (m, K) to the sum of the coefficients on each variable `among` these; its name."""
+    x = _compared(sample)[:-1]
+    totals: dict[int, Array] = {}
+    for j in among:
+        # A change of another regressor has no long-run effect.
+        if all(_lag_of(x[j], x[i] - shift(x[i]), -_LONGEST) is None for i in among if i != j):
+            base = next((i for i in totals if _lag_of(x[j], x[i], -_LONGEST) is not None), j)
+            totals.setdefault(base, np.zeros(len(x)))[j] = 1
+    names = [sample.names[j] for j in totals]
+    return np.reshape(list(totals.values()), (len(totals), len(x))), names
 
 
 @dataclass(frozen=True)
@@ -41,11 +62,7 @@ class LagStructure:
     @classmethod
     def find(cls, sample: Sample) -> "LagStructure | None":
         """None if the model is static."""
-        variables = sample.raw_variables[:, :_ENTITIES]
-        if sample.omitted is not None:
-            absent = sample.omitted[sample.kept].T[..., None]
-            variables = np.where(absent, np.nan, sample.raw_variables)
-        *x, y = variables
+        *x, y = _compared(sample)
         levels = [j for j, values in enumerate(x) if same_values(shift(values, -1) - values, y)]
         lags = {j: k for j, values in enumerate(x) if (k := _lag_of(values, y, 1, len(x)))}
         if not lags and not levels:
@@ -64,18 +81,7 @@ class LagStructure:
             for j, name in enumerate(sample.names)
             if j not in (*lags, *changes) and name != INTERCEPT
         ]
-        totals: dict[int, Array] = {}
-        for j in rest:
-            # A change of another regressor has no long-run effect.
-            if all(_lag_of(x[j], x[i] - shift(x[i]), -_LONGEST) is None for i in rest if i != j):
-                base = next((i for i in totals if _lag_of(x[j], x[i], -_LONGEST) is not None), j)
-                totals.setdefault(base, np.zeros(len(x)))[j] = 1
-        return cls(
-            feedback,
-            float(bool(levels)),
-            np.reshape(list(totals.values()), (len(totals), len(x))),
-            [sample.names[j] for j in totals],
-        )
+        return cls(feedback, float(bool(levels)), *total_effects(sample, rest))
 
     @property
     def own(self) -> Array:

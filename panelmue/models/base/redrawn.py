@@ -6,10 +6,11 @@ entities, the data are as likely as each draw at the true coefficients.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.special import chdtrc
 
 from panelmue.data.sample import Sample
 from panelmue.inference.sampler import Sampler
@@ -33,6 +34,8 @@ from panelmue.numerics.sur import entity_resid
 DRAW_TOL = 1e-3
 # Fewer residuals than this give under 500 distinct draws with one sign for each period.
 _FEW_PERIODS = 10
+# With fewer than this, no test by period signs can reject at 5%.
+_FEWEST_PERIODS = 5
 
 
 def check_inference(method: str, inference: str, plain: str) -> None:
@@ -44,17 +47,23 @@ def check_inference(method: str, inference: str, plain: str) -> None:
         )
 
 
-def scheme_for(effects: Effects) -> Scheme:
-    """One sign for each period, or in a very short panel for each cell."""
-    return "cell signs" if np.median(effects.entity_dof) < _FEW_PERIODS else "period signs"
+def _cells_are_related(values: Array) -> bool:
+    """Whether, over the entities, the products of two periods' values (N, T) fail to cancel.
+
+    A sign for each cell makes them cancel. A common shock does not, whatever its loadings.
+    """
+    unit = ratio(values, np.sqrt(sum_squares(values))[:, None])
+    pairs = np.triu_indices(unit.shape[1], 1)
+    sums, variances = (unit.T @ unit)[pairs], ((unit**2).T @ unit**2)[pairs]
+    return bool(chdtrc(np.count_nonzero(variances), ratio(sums**2, variances).sum()) < 0.05)
 
 
 def _volatility(resid: Array, rows: Mask) -> Array:
     """The path (T,) of the standard deviation that the entities' residuals (N, T) share."""
     squares = ratio(resid**2 * rows, sum_squares(resid * rows)[:, None] / rows.sum(axis=1)[:, None])
-    time = np.arange(rows.shape[1])
-    kernel = np.exp(-0.5 * (np.subtract.outer(time, time) / (0.1 * rows.any(axis=0).sum())) ** 2)
-    variance = ratio(kernel @ squares.sum(axis=0), kernel @ rows.sum(axis=0))
+    gaps = np.arange(1 - rows.shape[1], rows.shape[1])
+    kernel = np.exp(-0.5 * (gaps / (0.1 * rows.any(axis=0).sum())) ** 2)
+    variance = ratio(*(np.convolve(kernel, each.sum(axis=0), "valid") for each in (squares, rows)))
     return np.sqrt(np.where(variance > 0, variance, 1))
 
 
@@ -126,12 +135,15 @@ class Redrawn:
     levels : (N, T) array, optional
         The series of a pure autoregression, which starts from its stationary distribution as the
         exact law assumes. Without them, the first values stay as they are.
+    dependent : bool
+        Whether the entities are known to share shocks.
     """
 
     z: Array
     effects: Effects
     lags: int
     levels: Array | None = None
+    dependent: bool = False
 
     @classmethod
     def of(cls, sample: Sample, lags: int) -> "Redrawn":
@@ -142,6 +154,21 @@ class Redrawn:
         cells = np.any([np.roll(sample.rows, -k, axis=1) for k in range(lags + 1)], axis=0)
         levels = Effects.build(cells, sample.trend, sample.time_effects).remove(sample.raw_y)
         return cls(z, sample.effects, lags, levels)
+
+    @property
+    def scheme(self) -> Scheme:
+        """A sign for each period, or in a short panel of unrelated series for each cell."""
+        few = _FEWEST_PERIODS if self.dependent else _FEW_PERIODS
+        return "cell signs" if np.median(self.effects.entity_dof) < few else "period signs"
+
+    def judged_at(self, theta: Array) -> "Redrawn":
+        """The same, after a look for common shocks in the residuals of coefficients (1, K)."""
+        if self.scheme == "period signs":
+            return self
+        resid = entity_resid(self.z, theta)
+        scale = _volatility(resid, self.effects.rows)
+        values = Reflections.of(self.effects.basis / scale).uncorrelated(resid / scale)
+        return replace(self, dependent=_cells_are_related(values))
 
     def sampler(self, theta: Array) -> Sampler:
         """Draws the change in y, for coefficients (N or 1, K) and the residuals that they leave."""
@@ -162,7 +189,7 @@ class Redrawn:
         # Reflections leave errors uncorrelated only if these have one variance over time.
         scale = _volatility(resid, self.effects.rows)
         reflections, spans = Reflections.of(terms / scale), Spans.even(*resid.shape)
-        values, scheme = reflections.uncorrelated(resid / scale), scheme_for(self.effects)
+        values, scheme = reflections.uncorrelated(resid / scale), self.scheme
         back: Integers | slice = slice(None)
         if scheme == "cell signs":
             order = canonical_order(self.z)

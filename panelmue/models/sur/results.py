@@ -11,8 +11,8 @@ import panelmue.unitroot as unitroot
 from panelmue._options import Share, first_few, public
 from panelmue.data.sample import Sample
 from panelmue.inference.coefficients import Roots
-from panelmue.models.base.dynamic import DynamicResults
 from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.long_run_effects import LongRunResults
 from panelmue.models.sur.estimators import SUREstimate
 from panelmue.numerics.arrays import Array, diagonal, sum_squares
 from panelmue.numerics.sur import entity_fits
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class PanelSURResults(DynamicResults):
+class PanelSURResults(LongRunResults):
     """A fitted `PanelSUR`: everything in `DynamicResults`, entity by entity.
 
     `params` holds every entity's coefficients, under labels such as ``"AUS:q.L1"``; `entity_params`
@@ -193,6 +193,7 @@ class PanelSURResults(DynamicResults):
             )
         return [
             *coefficients,
+            *self._long_run_blocks(alpha),
             Block(rows, ("", "OLS", "rho", *bounds, "half-life", *bounds, "LR var")),
         ]
 

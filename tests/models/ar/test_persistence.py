@@ -74,7 +74,8 @@ def test_forecast_with_regressors(frame):
 def test_the_summary_sets_the_uncorrected_estimate_beside_the_corrected(ppp):
     summary = text(ppp.fit(reps=199))
     assert "rho 0.8425 0.9264" in summary
-    assert summary.count("Warning") == 1
+    assert summary.count("Warning") == 2
+    assert "as those of period averages do" in summary
     assert "Warning: the series are serially correlated" in summary
 
 
