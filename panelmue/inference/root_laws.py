@@ -74,7 +74,7 @@ class BootstrapLaw:
         return including(*Interval.inverted(statistic, first).bounds(0.05))
 
     def curve(self, p: float) -> Curve:
-        rho, centre, spread = self._scale
+        rho, centre, spread = self.scale
         quantiles = Draws(self.draws.T).critical(p, "left")
         return Curve(rho, centre + spread * np.interp(rho, self.roots, quantiles))
 
@@ -85,7 +85,8 @@ class BootstrapLaw:
         return law.pvalue(x, "left"), law.pvalue(x, "right")
 
     @property
-    def _scale(self) -> tuple[Array, Array, Array]:
+    def scale(self) -> tuple[Array, Array, Array]:
+        """A fine grid of roots, and the median and spread of the simpler law at each."""
         middle, low, high = (self.reference.curve(each) for each in (0.5, 0.025, 0.975))
         return middle.rho, middle.values, high.values - low.values
 

@@ -16,7 +16,7 @@ from panelmue.numerics.autoregression import ordinary, sum_form
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.least_squares import scaled_inverse, triangular_inverse
 
-#: The mean error left in the draws, as a share of its standard error. It adds 0.25% to the variance.
+#: The mean error left in a draw, as a share of its standard error. It adds 0.25% to the variance.
 TOLERANCE = 0.05
 
 

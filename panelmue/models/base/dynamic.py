@@ -375,12 +375,18 @@ class DynamicResults(PanelResults):
     def _rho_intervals(self, alpha: float) -> list[tuple[float, float]]:
         return [each.bounds(alpha) for each in self._roots]
 
-    def _checked_dynamics(self, alpha: float) -> list[Dynamics]:
+    @property
+    def _sum_form(self) -> Array:
+        """Each row's autoregression (rows, p), with rho first."""
         if not (lags := self.lags):
             raise ValueError("The model has no lags, so it has no persistence to measure.")
-        form = sum_form(lags, lags)
-        thetas = self._row_params[:, :lags] @ form.T
+        thetas = self._row_params[:, :lags] @ sum_form(lags, lags).T
         thetas[:, 0] = self._rho
+        return thetas
+
+    def _checked_dynamics(self, alpha: float) -> list[Dynamics]:
+        thetas, lags = self._sum_form, self.lags
+        form = sum_form(lags, lags)
         covs = form @ self._row_cov[:, :lags, :lags] @ form.T if lags > 1 else [None] * len(thetas)
         rows = zip(thetas, self._rho_intervals(alpha), covs, strict=True)
         return [Dynamics(theta, interval, alpha, cov) for theta, interval, cov in rows]

@@ -11,14 +11,17 @@ import panelmue.unitroot as unitroot
 from panelmue._options import Share, first_few, public
 from panelmue.data.sample import Sample
 from panelmue.inference.coefficients import Roots
+from panelmue.models.base.bounds import COLUMNS
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.long_run_effects import LongRunResults
+from panelmue.models.base.units import TimeUnit, period_length
+from panelmue.models.sur.averages import AVERAGES, AverageIntervals, average_half_lives
 from panelmue.models.sur.estimators import SUREstimate
 from panelmue.numerics.arrays import Array, diagonal, sum_squares
 from panelmue.numerics.sur import entity_fits
 from panelmue.report import plots
 from panelmue.report.outcomes import PanelTestResult
-from panelmue.report.text import Block, bound_headers, number
+from panelmue.report.text import Block, bound_headers, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,6 +78,47 @@ class PanelSURResults(LongRunResults):
         """Standard errors, laid out as `entity_params`."""
         errors = self._errors.reshape(self._slopes.shape)
         return pd.DataFrame(errors, self.sample.entities, list(self.sample.names), copy=True)
+
+    @public
+    def average_half_life(self, alpha: Share = 0.05, unit: TimeUnit | None = None) -> pd.DataFrame:
+        """The mean and the median of the entities' half-lives, with intervals.
+
+        Returns
+        -------
+        DataFrame
+            ``estimate``, ``lower`` and ``upper``, in the rows ``mean``, ``median`` and ``mean
+            group``. The last is the half-life at the mean of the coefficients.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no sign bootstrap, which "surmu", "emu" and "sur" have by default.
+
+        Notes
+        -----
+        The intervals are for the entities in the sample, not for a population behind them. They
+        reuse the draws of the entities' own intervals, and so allow for bias and dependence.
+
+        One unit root makes the mean infinite, so the mean has no upper bound if any entity may have
+        one. The other two rows are hardly moved by one entity.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> res = pm.PanelSUR.from_formula("q ~ 1", ppp, "country", "year").fit("emu", reps=199)
+        >>> res.average_half_life(unit="years")["estimate"].round(1).to_dict()
+        {}
+        """
+        length = period_length(self.sample.selection.panel.calendar, unit)
+        estimates = average_half_lives(self._sum_form)
+        if self._averages is None:
+            raise ValueError(
+                f"average_half_life needs the sign bootstrap, which this {self.method} fit lacks. "
+                "Fit 'surmu', 'emu' or 'sur' (not iterated) with their default inference."
+            )
+        table = np.column_stack([estimates, self._averages.half_lives(alpha)])
+        return pd.DataFrame(table * length, AVERAGES, COLUMNS)
 
     @public
     def test_unit_root(self, **options: Any) -> PanelTestResult:
@@ -138,6 +182,10 @@ class PanelSURResults(LongRunResults):
     def _labels(self) -> list[str]:
         return [f"{entity}:{name}" for entity in self.sample.entities for name in self.sample.names]
 
+    @cached_property
+    def _averages(self) -> AverageIntervals | None:
+        return self._bootstrap and AverageIntervals(self._sum_form, self._bootstrap)
+
     @property
     def _sigma2(self) -> Array:
         return sum_squares(self._resid) / (self.sample.entity_dof - len(self.sample.names))
@@ -169,33 +217,25 @@ class PanelSURResults(LongRunResults):
         coefficients = super()._blocks(alpha) if self.sample.names[1:] or not self.lags else []
         if not self.lags:
             return coefficients
+        length, ols = self._unit.length, self.rho_uncorrected.to_numpy()
+        variance = self.long_run_variance(alpha)["estimate"].to_numpy()
         table = np.column_stack(
-            [
-                self.rho_uncorrected,
-                self._rho,
-                self._rho_intervals(alpha),
-                self.half_life(alpha),
-                self.long_run_variance(alpha)["estimate"],
-            ]
+            [ols, self._rho, self._rho_intervals(alpha), self.half_life(alpha) * length, variance]
         )
-        digits, bounds = (3, 3, 3, 3, 2, 2, 2, 4), bound_headers(alpha)
+        averages = np.full((len(AVERAGES), table.shape[1]), np.nan)
+        averages[:2, [0, 1, 7]] = [f(table[:, [0, 1, 7]], axis=0) for f in (np.mean, np.median)]
+        averages[:, 4] = average_half_lives(self._sum_form) * length
+        if self._averages:
+            averages[:2, 2:4] = self._averages.roots(alpha)
+            averages[:, 5:7] = self._averages.half_lives(alpha) * length
+        labels = [*map(str, self.sample.entities), *map(str.capitalize, AVERAGES)]
         rows = [
-            (
-                str(entity),
-                *(f"{x:.{d}f}" if d < 4 else number(x) for x, d in zip(row, digits, strict=True)),
-            )
-            for entity, row in zip(self.sample.entities, table, strict=True)
+            (label, *map(_cell, row, (3, 3, 3, 3, 2, 2, 2, None)))
+            for label, row in zip(labels, np.vstack([table, averages]), strict=True)
         ]
-        for label, average in (("Mean", np.mean), ("Median", np.median)):
-            ols, rho, life, variance = average(table[:, [0, 1, 4, 7]], axis=0)
-            rows.append(
-                (label, f"{ols:.3f}", f"{rho:.3f}", "", "", f"{life:.2f}", "", "", number(variance))
-            )
-        return [
-            *coefficients,
-            *self._long_run_blocks(alpha),
-            Block(rows, ("", "OLS", "rho", *bounds, "half-life", *bounds, "LR var")),
-        ]
+        bounds = bound_headers(alpha)
+        headers = ("", "OLS", "rho", *bounds, self._unit.label(), *bounds, "LR var")
+        return [*coefficients, *self._long_run_blocks(alpha), Block(rows, headers)]
 
     def _notes(self, alpha: float) -> list[str]:
         notes = []
@@ -212,14 +252,28 @@ class PanelSURResults(LongRunResults):
                 notes.append(f"Warning: the whole confidence set lies beyond one for {labels}.")
         elif self.lags and self.sample.trend != "n":
             notes.append(f"{self.method} is biased towards less persistence.")
+        if self.lags:
+            notes.append(
+                "Mean group is the half-life at the mean coefficients. Unlike the mean of the "
+                "half-lives, it stays finite if an entity has a unit root."
+            )
         return [*notes, *super()._notes(alpha)]
 
     def _comparison(self, alpha: float) -> dict[str, str]:
         if not self.lags:
             return super()._comparison(alpha)
-        life = self.half_life(alpha)["estimate"].median()
+        unit, life = self._unit, average_half_lives(self._sum_form)[1]
         figures = {
             "Median rho": number(float(np.median(self._rho))),
-            "Median half-life": f"{life:.2f}",
+            unit.label("Median half-life"): f"{life * unit.length:.2f}",
         }
+        if self._averages:
+            lower, upper = self._averages.half_lives(alpha)[1] * unit.length
+            figures[f"Median's {percent(1 - alpha)} interval"] = f"[{lower:.2f}, {upper:.2f}]"
         return figures | super()._comparison(alpha)
+
+
+def _cell(value: float, digits: int | None) -> str:
+    if np.isnan(value):
+        return ""
+    return number(value) if digits is None else f"{value:.{digits}f}"
