@@ -10,16 +10,19 @@ import pandas as pd
 from panelmue._options import Share, public, public_with
 from panelmue.inference.intervals import Interval
 from panelmue.inference.options import Drawing, ModelInference, Resampling, bootstrap_replications
+from panelmue.models.ardl.adjustment import adjustment_of
 from panelmue.models.ardl.bootstrap import Bootstrap, Estimator
 from panelmue.models.ardl.estimators import ARDLFit
 from panelmue.models.ardl.hausman import hausman_test
 from panelmue.models.base import persistence
+from panelmue.models.base.adjustment import Adjustment
 from panelmue.models.base.attached import cointegration_test, variables_of
 from panelmue.models.base.bounds import COLUMNS
 from panelmue.models.base.estimate import Estimate
-from panelmue.models.base.results import PanelResults
-from panelmue.numerics.arrays import Array, diagonal
+from panelmue.models.base.half_lives import AdjustingResults
+from panelmue.numerics.arrays import Array, Integers, diagonal
 from panelmue.numerics.effects import Effects
+from panelmue.numerics.replications import Replications
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 from panelmue.report.text import Block, bound_headers, number, span_of
 
@@ -35,7 +38,7 @@ class ARDLEstimate(Estimate):
     bootstrap: Bootstrap | None
 
 
-class PanelARDLResults(PanelResults):
+class PanelARDLResults(AdjustingResults):
     """A fitted `PanelARDL`.
 
     `params` are the long-run coefficients, and the fitted values are levels. The dynamics are in
@@ -127,42 +130,6 @@ class PanelARDLResults(PanelResults):
         kept, names = self._selection.kept, list(self.sample.selection.panel.names)
         orders = np.broadcast_to(self.model._terms.orders, (len(kept), len(names)))
         return pd.DataFrame(orders[kept], self.sample.entities, names)
-
-    @public
-    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """The half-life of a deviation from the long run.
-
-        Returns
-        -------
-        DataFrame
-            One row, with ``estimate``, ``lower`` and ``upper``.
-
-        Raises
-        ------
-        ValueError
-            After "cs_dl", which has no lags of y.
-
-        Notes
-        -----
-        It is computed at the entities' mean coefficients, whose bias is of order 1 / T and towards
-        faster adjustment. After a bootstrap the interval allows for dependence between entities.
-
-        Examples
-        --------
-        >>> import panelmue as pm
-        >>> data = pm.datasets.consumption()
-        >>> formula = "log(consumption) ~ log(income)"
-        >>> model = pm.PanelARDL.from_formula(formula, data, "country", "year")
-        >>> list(model.fit("pmg").half_life().columns)
-        ['estimate', 'lower', 'upper']
-        """
-        if not self._dynamic:
-            raise ValueError("CS-DL has no lags of y, and so no half-life.")
-        at = np.arange(-1, self.model.lags - 1)
-        theta, cov = self._equation.mean(axis=0)[at] + (at < 0), self._slopes_cov[np.ix_(at, at)]
-        rho = Interval.normal(theta[0], np.sqrt(cov[0, 0]), self._df).bounds(alpha)
-        life = persistence.half_life_bounds(theta, cov, rho, alpha)
-        return pd.DataFrame([life], [self.model.endog_names], COLUMNS)
 
     @public_with(Drawing)
     def hausman(
@@ -301,6 +268,26 @@ class PanelARDLResults(PanelResults):
         options = {"trend": self.sample.trend, "freq": self.model._freq} | options
         return cointegration_test(variables_of(selection, rows), method, options)
 
+    def _own_half_life(self, alpha: float) -> Array:
+        at = self._own_lags()
+        theta, cov = self._equation.mean(axis=0)[at] + (at < 0), self._slopes_cov[np.ix_(at, at)]
+        rho = Interval.normal(theta[0], np.sqrt(cov[0, 0]), self._df).bounds(alpha)
+        return persistence.half_life_bounds(theta, cov, rho, alpha)
+
+    def _adjustment(self) -> Adjustment:
+        estimate = self._estimate
+        return adjustment_of(estimate.estimator, estimate.terms, self._own_lags(), self._params)
+
+    def _own_lags(self) -> Integers:
+        """The positions of the lagged level of y, and of its lagged changes."""
+        if not self._dynamic:
+            raise ValueError("CS-DL has no lags of y, and so no half-life.")
+        return np.arange(-1, self.model.lags - 1)
+
+    @property
+    def _replications(self) -> Replications | None:
+        return self._estimate.bootstrap.replications if self._estimate.bootstrap else None
+
     @property
     def _equation(self) -> Array:
         """Each entity's coefficients (N, m) in the equation for the change in y."""
@@ -348,8 +335,7 @@ class PanelARDLResults(PanelResults):
         table = self.short_run.join(self.short_run_conf_int(alpha)[["lower", "upper"]])
         rows = [(str(name), *map(number, row)) for name, row in table.iterrows()]
         if self._dynamic:
-            life, lower, upper = map(number, self.half_life(alpha).iloc[0])
-            rows.append(("Half-life (periods)", life, "", lower, upper))
+            rows += self._half_life_rows(alpha, blanks=1)
         headers = ("Short run", "estimate", "std err", *bound_headers(alpha))
         blocks = [Block(long_run.rows, ("Long run", *long_run.headers[1:])), Block(rows, headers)]
         return blocks[: 1 + bool(rows)]
@@ -362,11 +348,10 @@ class PanelARDLResults(PanelResults):
                 "the long run; see entity_short_run."
             )
         dependence = self._dependence
-        if self._bootstrap and self._dynamic:
-            notes.append(
-                "The short run's intervals allow for its bias. The half-life is not corrected, "
-                "and is too short."
-            )
+        if self._dynamic:
+            own = "The short run is the estimator's own"
+            own += "; its intervals allow for its bias." if self._bootstrap else ", and is biased."
+            notes.append(f"{self._half_life_note()} {own}")
         if (
             not (self._centred_by_period or self._refusal)
             and dependence

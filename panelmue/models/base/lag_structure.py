@@ -86,6 +86,13 @@ class LagStructure:
         """The autoregression of the level, in sum form."""
         return self.own @ params + self.offset * np.eye(len(self.own))[0]
 
+    def split(self, variables: Array) -> tuple[Array, Array, Array]:
+        """The level after its lags in sum form; the other regressors; and `own` for those lags."""
+        lagged = np.asarray(self.feedback.any(axis=0))
+        own, x = self.own[:, lagged], variables[:-1]
+        lags = np.tensordot(np.linalg.pinv(own).T, x[lagged], axes=1)
+        return np.concatenate([lags, variables[-1:] + self.offset * lags[:1]]), x[~lagged], own
+
     def long_run(self, params: Array) -> Array:
         """Each variable's total effect over 1 - rho, for coefficients (..., K)."""
         return params @ self.totals.T / (1 - self.offset - params @ self.own[:1].T)

@@ -122,5 +122,6 @@ class CCEMeanGroup(CCEModel):
             entity_params=params,
             resid=entity_resid(own.z, params),
             method="CCEMG",
+            robust=robust,
             settings={"Mean": "outlier-robust"} if robust else {},
         )

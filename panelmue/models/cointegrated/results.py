@@ -9,20 +9,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from panelmue._options import Share, public
+from panelmue._options import public
 from panelmue.exceptions import DroppedEntityWarning, PanelDataError
-from panelmue.models.ar.model import PanelAR
-from panelmue.models.ar.results import PanelARResults
+from panelmue.inference.intervals import Interval
+from panelmue.models.base import persistence
+from panelmue.models.base.adjustment import Adjustment
 from panelmue.models.base.attached import cointegration_test, variables_of, verdict_note
 from panelmue.models.base.estimate import Estimate
-from panelmue.models.base.results import PanelResults
+from panelmue.models.base.half_lives import AdjustingResults
+from panelmue.models.cointegrated.adjustment import adjustment_of
 from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.dsur import DSUR
 from panelmue.models.cointegrated.estimator import Estimator, Fit
 from panelmue.numerics.arrays import Array, diagonal
 from panelmue.numerics.replications import Replications
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
-from panelmue.report.text import Block, bound_headers, number, span_of
+from panelmue.report.text import Block, bound_headers, span_of
 
 if TYPE_CHECKING:
     from statsmodels.stats.contrast import ContrastResults
@@ -38,7 +40,7 @@ class LongRunEstimate(Estimate):
     replications: Replications | None
 
 
-class PanelCointegrationResults(PanelResults):
+class PanelCointegrationResults(AdjustingResults):
     """A fitted `PanelCointegration`.
 
     See Also
@@ -111,32 +113,6 @@ class PanelCointegrationResults(PanelResults):
         """
         values = self._estimate.fit.variances[0]
         return pd.Series(values, self.sample.entities, name="long_run_variance", copy=True)
-
-    @public
-    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """The half-life of a deviation from the long run.
-
-        Returns
-        -------
-        DataFrame
-            One row, with ``estimate``, ``lower`` and ``upper``.
-
-        Notes
-        -----
-        It comes from the bias-corrected root that `PanelAR` finds in the residuals, and takes the
-        slopes as known. Where each entity has its own, it is somewhat too short.
-
-        Examples
-        --------
-        >>> import panelmue as pm
-        >>> data = pm.datasets.consumption()
-        >>> formula = "log(consumption) ~ log(income)"
-        >>> model = pm.PanelCointegration.from_formula(formula, data, "country", "year")
-        >>> res = model.fit("dols", lags=1, leads=1, inference="asymptotic")
-        >>> list(res.half_life().columns)
-        ['estimate', 'lower', 'upper']
-        """
-        return self._deviations.half_life(alpha).set_axis([self.model.endog_names])
 
     @public
     def t_test(self, r_matrix: Any, *, group: bool = False) -> "ContrastResults":
@@ -230,13 +206,18 @@ class PanelCointegrationResults(PanelResults):
             return f"Cointegration could not be tested. {error}"
         return verdict_note(test, alpha)
 
-    @cached_property
-    def _deviations(self) -> PanelARResults:
-        sample = self.sample
-        options = {"trend": sample.trend, "time_effects": sample.time_effects}
-        model = PanelAR(self.resid, freq=self.model._freq, **options)  # type: ignore[arg-type]
-        drawn = self._estimate.replications
-        return model.fit(reps=drawn.reps if drawn else None)
+    def _own_half_life(self, alpha: float) -> Array:
+        theta, cov = self._adjustment().least_squares()
+        rho = Interval.normal(theta[0], np.sqrt(cov[0, 0]), self.n_entities - 1).bounds(alpha)
+        return persistence.half_life_bounds(theta, cov, rho, alpha)
+
+    def _adjustment(self) -> Adjustment:
+        estimate = self._estimate
+        return adjustment_of(self.sample, self._resid, estimate.estimator, estimate.fit)
+
+    @property
+    def _replications(self) -> Replications | None:
+        return self._estimate.replications
 
     @property
     def _centred_by_period(self) -> bool:
@@ -256,7 +237,7 @@ class PanelCointegrationResults(PanelResults):
         return facts | {"Inference": "asymptotic"}
 
     def _blocks(self, alpha: float) -> list[Block]:
-        rows = [("Half-life (periods)", *map(number, self.half_life(alpha).iloc[0]))]
+        rows = self._half_life_rows(alpha)
         return [
             *super()._blocks(alpha),
             Block(rows, ("Deviations", "estimate", *bound_headers(alpha))),
@@ -283,7 +264,7 @@ class PanelCointegrationResults(PanelResults):
                     "Warning: the entities are dependent, so these standard errors are too small. "
                     + advice
                 )
-        return [*notes, *super()._notes(alpha)]
+        return [*notes, self._half_life_note(), *super()._notes(alpha)]
 
     def _comparison(self, alpha: float) -> dict[str, str]:
         return {"Pooling": self._estimate.estimator.pooling} | super()._comparison(alpha)

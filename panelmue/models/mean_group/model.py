@@ -228,6 +228,7 @@ class MeanGroup(PanelModel):
             method=name + "-PC" * bool(self._components.n_factors),
             sample=sample,
             settings=facts,
+            robust=robust,
             terms=replace(terms, time_effects=self.time_effects),
             defactored=terms.basis.shape[1] > sample.effects.basis.shape[1],
         )

@@ -192,6 +192,7 @@ class PanelOLS(PanelModel):
             sample=sample,
             settings=facts | ({"Intercept": "common"} if self._intercept else {}),
             defactored=len(params) > size,
+            redrawable=len(params) == size and self.effects != "between",
             cov_type=None if self.effects == "between" else cov_type,
             clusters=self._clusters(z[:-1], rows) if cov_type == "cluster" else None,
         )

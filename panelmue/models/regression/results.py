@@ -1,6 +1,6 @@
 """Results of the regressions on exogenous variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
 from typing import Literal
@@ -12,11 +12,13 @@ from panelmue._options import Share, public
 from panelmue.inference.coefficients import Percentiles
 from panelmue.inference.intervals import Interval
 from panelmue.models.base import persistence
+from panelmue.models.base.adjustment import Adjustment
 from panelmue.models.base.bounds import COLUMNS
 from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.half_lives import AdjustingResults
 from panelmue.models.base.lag_structure import LagStructure
-from panelmue.models.base.results import PanelResults
 from panelmue.models.regression.reliability import doubts
+from panelmue.numerics.arrays import Array
 from panelmue.numerics.effects import Effects
 from panelmue.report.text import Block, bound_headers, number
 
@@ -35,15 +37,21 @@ class StaticEstimate(Estimate):
         The kind of standard errors; None if no warning on their assumptions applies.
     clusters : float, optional
         The effective number of entities behind those of a pooled estimate.
+    robust : bool
+        Whether the entities' slopes are averaged by the biweight.
+    redrawable : bool
+        Whether the model is a regression on the sample's variables and `terms`, period by period.
     """
 
     terms: Effects | None = None
     defactored: bool = False
     cov_type: str | None = "dispersion"
     clusters: float | None = None
+    robust: bool = False
+    redrawable: bool = True
 
 
-class RegressionResults(PanelResults):
+class RegressionResults(AdjustingResults):
     """A fitted `PanelOLS`, `MeanGroup`, `CCEMeanGroup` or `CCEPooled`.
 
     See Also
@@ -128,41 +136,21 @@ class RegressionResults(PanelResults):
         rows = [(each.estimate, *each.bounds(alpha), each.bse) for each in found]
         return pd.DataFrame(rows, structure.names, [*COLUMNS, "std_err"])
 
-    @public
-    def half_life(self, alpha: Share = 0.05) -> pd.DataFrame:
-        """The half-life of a shock in a dynamic model, at the panel's coefficients.
-
-        Returns
-        -------
-        DataFrame
-            One row, with ``estimate``, ``lower`` and ``upper``.
-
-        Raises
-        ------
-        ValueError
-            If the model is static.
-
-        Notes
-        -----
-        This is the number of periods until the response first falls to one half, and ``inf`` at a
-        unit root. It inherits the coefficients' bias of order 1 / T, towards less persistence.
-
-        Examples
-        --------
-        >>> import panelmue as pm
-        >>> data = pm.datasets.consumption()
-        >>> formula = "log(consumption) ~ lag(log(consumption)) + log(income)"
-        >>> model = pm.CCEMeanGroup.from_formula(formula, data, "country", "year", csa_lags=3)
-        >>> res = model.fit(inference="asymptotic")
-        >>> res.half_life()["estimate"].round(1)
-        log(consumption)    1.7
-        Name: estimate, dtype: float64
-        """
+    def _own_half_life(self, alpha: float) -> Array:
         structure = self._dynamic()
         theta, cov = structure.theta(self._params), structure.own @ self._cov @ structure.own.T
         rho = self._combination(structure.own[0]).moved_to(theta[0]).bounds(alpha)
-        life = persistence.half_life_bounds(theta, cov, rho, alpha)
-        return pd.DataFrame([life], [self.model.endog_names], COLUMNS)
+        return persistence.half_life_bounds(theta, cov, rho, alpha)
+
+    def _adjustment(self) -> Adjustment | None:
+        structure, estimate = self._dynamic(), self._estimate
+        if not (isinstance(estimate, StaticEstimate) and estimate.redrawable):
+            return None
+        z, x, own = structure.split(self.sample.variables)
+        if estimate.entity_params is None:
+            return Adjustment.pooled(z, x, self._entity_terms, own[None])
+        found = Adjustment.by_entity(z, x, self._entity_terms, own[None])
+        return replace(found, robust=estimate.robust)
 
     @cached_property
     def _structure(self) -> LagStructure | None:
@@ -188,9 +176,8 @@ class RegressionResults(PanelResults):
             return super()._blocks(alpha)
         table = self.long_run(alpha)[["estimate", "std_err", "lower", "upper"]]
         rows = [(str(name), *map(number, row)) for name, row in table.iterrows()]
-        life, lower, upper = map(number, self.half_life(alpha).iloc[0])
+        rows += self._half_life_rows(alpha, blanks=1)
         headers = ("Long run", "estimate", "std err", *bound_headers(alpha))
-        rows.append(("Half-life (periods)", life, "", lower, upper))
         return [*super()._blocks(alpha), Block(rows, headers)]
 
     def _notes(self, alpha: float) -> list[str]:
@@ -204,7 +191,9 @@ class RegressionResults(PanelResults):
             notes.append("Warning: the root is one or more, so there is no long run to estimate.")
         if self._structure is not None and "Jackknife" not in self._estimate.settings:
             notes.append(
-                "With a lagged dependent variable the estimates have a bias of order 1 / T, "
+                "With a lagged dependent variable the coefficients have a bias of order 1 / T, "
                 "towards less persistence. The CCE models' jackknife=True reduces it."
             )
+        if self._structure is not None:
+            notes.append(self._half_life_note())
         return [*notes, *super()._notes(alpha)]
