@@ -12,6 +12,8 @@ Integers = NDArray[np.integer[Any]]
 Trend = Literal["n", "c", "ct"]
 #: Number of deterministic terms that each entity gets.
 N_TERMS: dict[str, int] = {"n": 0, "c": 1, "ct": 2}
+#: With more terms than this, `less_product` is faster than taking them out one by one.
+FEW_TERMS = 2
 
 
 def shift(values: Array, k: int = 1) -> Array:
@@ -54,6 +56,12 @@ def gram(z: Array) -> Array:
     np.matmul(z[..., :-1, :], z.mT, out=out[..., :-1, :])
     out[..., -1, :-1], out[..., -1, -1] = out[..., :-1, -1], sum_squares(z[..., -1, :])
     return out
+
+
+def less_product(z: Array, left: Array, right: Array) -> Array:
+    """Series (..., N, T) less z left' right, with each entity's own matrices (N or 1, k, T)."""
+    by_entity = z.reshape(-1, *z.shape[-2:]).swapaxes(0, 1)
+    return z - (by_entity @ left.mT @ right).swapaxes(0, 1).reshape(*z.shape[:-2], -1, z.shape[-1])
 
 
 def diagonal(matrices: Array) -> Array:

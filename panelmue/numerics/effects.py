@@ -5,7 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from panelmue.numerics.arrays import N_TERMS, Array, Integers, Mask, Trend, period_means, ratio
+from panelmue.numerics.arrays import (
+    FEW_TERMS,
+    N_TERMS,
+    Array,
+    Integers,
+    Mask,
+    Trend,
+    less_product,
+    period_means,
+    ratio,
+)
 
 
 def deterministic_basis(rows: Mask, trend: Trend) -> Array:
@@ -133,6 +143,8 @@ class Effects:
             flat = z.reshape(-1, z.shape[-1])
             fitted = ((flat @ self.basis[0].T) @ self.basis[0]).reshape(z.shape)
             return np.subtract(z, fitted, out=fitted)
+        if self.basis.shape[1] > FEW_TERMS and z.ndim > 2:
+            return less_product(z, self.basis, self.basis)
         for term in np.moveaxis(self.basis, 1, 0):
             fitted = np.vecdot(z, term)[..., None] * term
             z = np.subtract(z, fitted, out=fitted)

@@ -7,10 +7,11 @@ period's error.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from panelmue.numerics.arrays import Array, Mask, ratio, sum_squares
+from panelmue.numerics.arrays import FEW_TERMS, Array, Mask, less_product, ratio, sum_squares
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,15 @@ class Reflections:
 
     def residuals(self, uncorrelated: Array) -> Array:
         """The least-squares residuals that correspond to such values."""
+        if len(self.normals) > FEW_TERMS:
+            return less_product(uncorrelated, *self._backwards)
         return _reflect(uncorrelated, self.normals[::-1])
+
+    @cached_property
+    def _backwards(self) -> tuple[Array, Array]:
+        """All the reflections, last first, as the matrices of one `less_product`."""
+        images = [2 * _reflect(each, self.normals[:j][::-1]) for j, each in enumerate(self.normals)]
+        return np.stack(self.normals, axis=1), np.stack(images, axis=1)
 
 
 def _reflect(values: Array, normals: tuple[Array, ...]) -> Array:

@@ -13,35 +13,48 @@ from tests.studies.common import main, stream
 
 RHO = 0.8
 TRUTH = np.log(0.5) / np.log(RHO)
-CELLS = ("gaussian 20x50", "factors 20x50", "oecd local")
-DYNAMIC = "y ~ lag(y) + x + lag(x)"
+#: The lags of x that each cell's model needs: the changes of real income are serially correlated.
+ORDERS = {"gaussian 20x50": 1, "factors 20x50": 1, "oecd local": 2}
 
 
 def _ardl(method):
-    return lambda data: pm.PanelARDL(data["y"], data[["x"]]).fit(method, inference="asymptotic")
+    def fit(data, order):
+        return pm.PanelARDL(data["y"], data[["x"]], order=order).fit(method, inference="asymptotic")
+
+    return fit
 
 
-def _static(method, **options):
-    return lambda data: pm.PanelCointegration(data["y"], data[["x"]]).fit(
-        method, inference="asymptotic", **options
-    )
+def _regression(model, **options):
+    def fit(data, order):
+        formula = "y ~ lag(y) + x + lag(x)" + " + lag(x, 2)" * (order - 1)
+        return model.from_formula(formula, data, **options).fit()
+
+    return fit
+
+
+def _static(pooling):
+    def fit(data, order):
+        model = pm.PanelCointegration(data["y"], data[["x"]])
+        return model.fit(pooling=pooling, inference="asymptotic")
+
+    return fit
 
 
 #: The correction does not depend on the fit's inference, so each takes the cheaper kind.
 FITS = {method: _ardl(method) for method in ("pmg", "mg", "dfe", "cs_ardl")} | {
-    "MeanGroup": lambda data: pm.MeanGroup.from_formula(DYNAMIC, data).fit(),
-    "CCEMeanGroup": lambda data: pm.CCEMeanGroup.from_formula(DYNAMIC, data, csa_lags=3).fit(),
-    "CCEPooled": lambda data: pm.CCEPooled.from_formula(DYNAMIC, data, csa_lags=3).fit(),
-    "fmols group": _static("fmols"),
-    "fmols pooled": _static("fmols", pooling="pooled"),
+    "MeanGroup": _regression(pm.MeanGroup),
+    "CCEMeanGroup": _regression(pm.CCEMeanGroup, csa_lags=3),
+    "CCEPooled": _regression(pm.CCEPooled, csa_lags=3),
+    "fmols group": _static("group"),
+    "fmols pooled": _static("pooled"),
 }
 
 
-def row(method, cell, reps):
+def row(method, cell, order, reps):
     """y is x plus an AR(1). Every method sees the same panels."""
     process, found = cells(2)[cell].replace(rho=RHO), []
     for seed in range(reps):
-        fit = FITS[method](process(stream("half-lives", cell, seed)))
+        fit = FITS[method](process(stream("half-lives", cell, seed)), order)
         both = fit.half_life(reps=DRAWS, rng=seed), fit.half_life(corrected=False)
         found.append([each.iloc[0] for each in both])
     life, lower, upper = np.transpose(found)
@@ -49,6 +62,7 @@ def row(method, cell, reps):
     return {
         "method": method,
         "cell": cell,
+        "order": order,
         "reps": reps,
         "truth": TRUTH,
         "median": median[0],
@@ -61,8 +75,10 @@ def row(method, cell, reps):
     }
 
 
-def table(reps=300):
-    return pd.DataFrame([row(method, cell, reps) for method in FITS for cell in CELLS])
+def table(reps=200):
+    """The last row leaves out a lag of x that the real shocks need."""
+    rows = [row(method, cell, order, reps) for method in FITS for cell, order in ORDERS.items()]
+    return pd.DataFrame([*rows, row("pmg", "oecd local", 1, reps)])
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The half-life of a regression whose own coefficients are not corrected for bias."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Unpack
 
@@ -17,6 +18,7 @@ from panelmue.report.text import number
 
 #: The work behind one draw of the interval, relative to the panel's cells.
 _COST = 40
+_MOST_DRAWS = 499
 
 
 class AdjustingResults(PanelResults):
@@ -39,8 +41,8 @@ class AdjustingResults(PanelResults):
             Take out the bias of order 1 / T. Otherwise the half-life is that of the estimator's own
             coefficients, and is too short.
         reps : int, optional
-            The number of draws behind the correction, at least 99. The default is at most 499, or
-            that of a bootstrapped `PanelARDL` or `PanelCointegration`.
+            The number of draws behind the correction, at least 99. The default is 499, or fewer in
+            a large panel.
 
         Returns
         -------
@@ -90,7 +92,7 @@ class AdjustingResults(PanelResults):
 
     @property
     def _replications(self) -> Replications | None:
-        """Those of the fit's own bootstrap."""
+        """Those of the fit's own bootstrap, whose seed and workers the correction takes."""
         return None
 
     @cached_property
@@ -100,9 +102,10 @@ class AdjustingResults(PanelResults):
     def _correct(self, draws: Resampling) -> CorrectedLags | None:
         if (adjustment := self._adjustment()) is None:
             return None
-        default = min(default_draws(_COST * self.sample.rows.size), 499)
-        replications = None if draws else self._replications
-        return adjustment.corrected(replications or Drawing(**draws).replications(default))
+        most = min(default_draws(_COST * self.sample.rows.size), _MOST_DRAWS)
+        if (own := self._replications) and not draws:
+            return adjustment.corrected(replace(own, reps=min(own.reps, most)))
+        return adjustment.corrected(Drawing(**draws).replications(most))
 
     def _half_life_rows(self, alpha: float, blanks: int = 0) -> list[tuple[str, ...]]:
         """For the summary, with `blanks` empty cells between the estimate and its bounds."""
@@ -117,7 +120,9 @@ class AdjustingResults(PanelResults):
     def _half_life_note(self) -> str:
         if self._corrected is None:
             return f"{self.method} has no correction for the half-life, which is too short."
+        lags = self._corrected
+        endless = " It is infinite: once the bias is out, deviations do not seem to die away."
         return (
             "The half-life is median-unbiased, and its interval allows for dependence between "
-            f"entities ({self._corrected.reps} draws)."
+            f"entities ({lags.reps} draws).{endless * bool(lags.theta[0] >= 1)}"
         )

@@ -138,7 +138,7 @@ def test_hausman_rejects_when_the_weights_go_with_the_slopes():
 def test_half_life_and_attached_test():
     frame = panel(20, 200, 1, rho=0.8, regressor_ar=0.0)
     fit = model(frame).fit(reps=99)
-    assert fit.half_life()["estimate"].item() == pytest.approx(
+    assert fit.half_life(corrected=False)["estimate"].item() == pytest.approx(
         np.log(0.5) / np.log1p(fit.adjustment)
     )
     assert fit.adjustment == pytest.approx(-0.2, abs=0.03)

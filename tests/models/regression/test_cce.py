@@ -105,7 +105,9 @@ def test_long_run_effects_by_the_delta_method(dynamic):
         [effect, error]
     )
     bounds = [rho, *ours.conf_int().loc["lag(y)"]]
-    np.testing.assert_allclose(ours.half_life().iloc[0], np.log(0.5) / np.log(bounds))
+    np.testing.assert_allclose(
+        ours.half_life(corrected=False).iloc[0], np.log(0.5) / np.log(bounds)
+    )
     own = ours.entity_params.to_numpy()
     mean = np.mean(own[:, 1:].sum(axis=1) / (1 - own[:, 0]))
     assert ours.long_run(average="entities").loc["x", "estimate"] == pytest.approx(mean)
@@ -116,7 +118,10 @@ def test_the_error_correction_form_is_the_same_model(dynamic):
     levels = fit(pm.MeanGroup, dynamic, "y ~ lag(y) + lag(y, 2) + x + lag(x)")
     changes = fit(pm.MeanGroup, dynamic, "diff(y) ~ lag(y) + lag(diff(y)) + x + diff(x)")
     pd.testing.assert_frame_equal(levels.long_run(), changes.long_run())
-    np.testing.assert_allclose(levels.half_life(), changes.half_life(), rtol=1e-6)
+    plain = (each.half_life(corrected=False) for each in (levels, changes))
+    np.testing.assert_allclose(*plain, rtol=1e-6)
+    # The draws depend on the basis of the regressors, so these agree to the Monte Carlo error.
+    np.testing.assert_allclose(levels.half_life(), changes.half_life(), rtol=0.05)
 
 
 @pytest.mark.parametrize(
