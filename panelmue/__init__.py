@@ -16,6 +16,7 @@ from panelmue.models.ardl.results import PanelARDLResults
 from panelmue.models.base.dynamic import DynamicResults
 from panelmue.models.base.estimate import Estimate
 from panelmue.models.base.model import PanelModel
+from panelmue.models.base.order_selection import LagOrderResults
 from panelmue.models.base.results import PanelResults
 from panelmue.models.cce.mean_group import CCEMeanGroup
 from panelmue.models.cce.pooled import CCEPooled
@@ -46,6 +47,7 @@ __all__ = [
     "EstimatorComparison",
     "GlobalVAR",
     "GlobalVARResults",
+    "LagOrderResults",
     "MeanGroup",
     "PanelAR",
     "PanelARDL",

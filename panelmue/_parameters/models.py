@@ -14,7 +14,8 @@ data : DataFrame
 time_effects : bool, default False
     Add a dummy for each period.
 max_lags : int, optional
-    The most lags that a rule in `lags` may choose; by default 1 + 4 (T / 100)^(1/4).
+    The most lags that a rule in `lags` may choose; by default 1 + 4 (T / 100)^(1/4). Periods
+    shorter than a year raise that to two years, up to 24 lags and a tenth of T.
 averaged : int or bool, default 1
     The number of points of which each value is the mean, such as 12 for annual means of monthly
     data; True for the mean of a continuous path. Rho and the half-life are then those of the

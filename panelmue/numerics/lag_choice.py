@@ -22,6 +22,11 @@ def default_max_lags(length: ArrayLike) -> Integers:
     return (4 * (np.asarray(length) / 100) ** 0.25).astype(int)
 
 
+def penalized(criterion: Criterion, loss: Array, sizes: ArrayLike, nobs: ArrayLike) -> Array:
+    """An information criterion: the loss, plus its charge for each of `sizes` coefficients."""
+    return loss + np.multiply(sizes, np.log(nobs) if criterion == "bic" else 2.0)
+
+
 def best_candidate(
     criterion: Criterion,
     loss: Array,
@@ -41,8 +46,7 @@ def best_candidate(
     if criterion == "t-stat":
         last = -np.diff(loss, prepend=np.inf) if last is None else last
         return ((allowed & (last > ndtri(0.95) ** 2)) * np.arange(loss.shape[-1])).max(axis=-1)
-    charge = np.log(nobs) if criterion == "bic" else 2.0
-    scores = np.where(allowed, loss + np.multiply(sizes, charge), np.inf)
+    scores = np.where(allowed, penalized(criterion, loss, sizes, nobs), np.inf)
     return (scores.sum(axis=-2, keepdims=True) if together else scores).argmin(axis=-1)
 
 
@@ -62,10 +66,15 @@ def order_range(
     return range(order, order + 1)
 
 
-def longest_order(lags: int | Criterion, max_lags: int | None, y: Array) -> int:
-    """An autoregression's order, or the most that a criterion may choose for `y` (N, T)."""
-    default = int(default_max_lags(np.median((~np.isnan(y)).sum(axis=1)))) + 1
-    return order_range("lags", lags, max_lags, default, 1)[-1]
+def longest_order(y: Array, per_year: float) -> int:
+    """The most lags that a criterion may choose by default, for `y` (N, T).
+
+    Schwert's rule ignores the frequency, and would stop short of a monthly series' seasonal lags.
+    Two years are allowed instead, if they are at most 24 lags and a tenth of the typical series.
+    """
+    length = np.median((~np.isnan(y)).sum(axis=1))
+    seasonal = min(round(2 * per_year), 24, length // 10) if per_year > 1 else 0
+    return int(max(default_max_lags(length) + 1, seasonal))
 
 
 def one_criterion(*orders: object) -> Information | None:

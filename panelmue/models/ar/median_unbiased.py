@@ -18,11 +18,11 @@ from panelmue.models.ar.iteration import GLSFit, MedianGLS
 from panelmue.models.ar.mean_unbiased import weighted_moments
 from panelmue.models.ar.settings import Settings
 from panelmue.models.base.error_covariance import describe_covariance, fit_for_weighting
+from panelmue.models.base.order_selection import LagOrderResults
 from panelmue.models.base.redrawn import Redrawn
 from panelmue.numerics.arrays import Array, cross_products
 from panelmue.numerics.autoregression import ordinary, sum_form, to_sum_form
 from panelmue.numerics.covariance import Covariance
-from panelmue.numerics.lag_choice import EquationCriterion, best_candidate
 from panelmue.numerics.least_squares import solve_moments
 from panelmue.numerics.replications import BOOTSTRAP_REPS
 from panelmue.numerics.sur import entity_resid
@@ -175,8 +175,8 @@ def pfgls(sample: Sample, settings: Settings) -> AREstimate:
     )
 
 
-def choose_order(sample: Sample, lags: int, criterion: EquationCriterion) -> int:
-    """The pooled order, from Wald statistics on GLS coefficients that are free of bias.
+def compare_orders(sample: Sample, lags: int) -> LagOrderResults:
+    """The pooled orders, by Wald statistics on GLS coefficients that are free of bias.
 
     Least squares would not do: its bias, and dependence between entities, both pass for evidence
     of further lags.
@@ -188,4 +188,4 @@ def choose_order(sample: Sample, lags: int, criterion: EquationCriterion) -> int
     if pure:
         theta = PooledLaw(estimate.sample or sample, lags).unbias(theta)
     loss = [theta[p:] @ np.linalg.solve(cov[p:, p:], theta[p:]) for p in range(1, lags + 1)]
-    return 1 + int(best_candidate(criterion, np.array(loss), np.arange(lags), sample.nobs))
+    return LagOrderResults(np.array(loss), sample.nobs, "those of pooled GLS")

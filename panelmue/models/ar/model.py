@@ -18,11 +18,12 @@ from panelmue.models.ar.results import PanelARResults
 from panelmue.models.ar.settings import Correction, FirstStage, Inference, Method, Settings
 from panelmue.models.base.autoregressive import AutoregressiveModel
 from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.order_selection import LagOrderResults
 from panelmue.numerics.arrays import Array, Trend, ratio, sum_squares
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.factors import FactorMethod
-from panelmue.numerics.lag_choice import EquationCriterion, longest_order
+from panelmue.numerics.lag_choice import EquationCriterion
 from panelmue.numerics.least_squares import CovType
 from panelmue.numerics.replications import RandomSource
 from panelmue.numerics.workers import Workers
@@ -120,9 +121,10 @@ class PanelAR(AutoregressiveModel):
             freq=freq,
         )
         self._allow_for(averaged, breaks, lags)
-        self.lags = longest_order(lags, max_lags, self._panel.y)
-        if isinstance(lags, str):
-            self.lags = median_unbiased.choose_order(self._sample(), self.lags, lags)
+        self._set_order(lags, max_lags)
+
+    def _compare_orders(self) -> LagOrderResults:
+        return median_unbiased.compare_orders(self._sample(), self.lags)
 
     @documented
     def fit(  # type: ignore[override]

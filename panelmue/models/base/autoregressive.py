@@ -1,19 +1,23 @@
-"""What the autoregressive models share: period averages and known breaks."""
+"""What the autoregressive models share: the lag order, period averages and known breaks."""
 
+from copy import copy
 from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from panelmue._options import first_few
+from panelmue._options import Positive, first_few, public
 from panelmue.data.by_entity import break_periods
+from panelmue.data.calendar import DAYS
 from panelmue.data.layout import Layout
 from panelmue.data.sample import Sample
 from panelmue.exceptions import PanelDataError
 from panelmue.models.base.model import PanelModel
+from panelmue.models.base.order_selection import LagOrderResults
 from panelmue.models.base.period_averages import filtered, without_averaging
 from panelmue.numerics.arrays import N_TERMS, Array, Integers
 from panelmue.numerics.effects import by_regime
+from panelmue.numerics.lag_choice import check_limit, longest_order
 from panelmue.numerics.period_means import CONTINUOUS
 
 
@@ -25,6 +29,52 @@ class AutoregressiveModel(PanelModel):
     averaged: int | bool = 1
     breaks: Any = None
     _regimes: Integers | None = None
+    _max_lags: int | None = None
+
+    @public
+    def select_order(self, max_lags: Positive | None = None) -> LagOrderResults:
+        """Compare the orders from one lag to `max_lags`, as a rule in `lags` does.
+
+        Parameters
+        ----------
+        max_lags : int, optional
+            The longest order. The default is the model's own `max_lags`, or the default of that.
+
+        Returns
+        -------
+        LagOrderResults
+            It prints the criteria by lag, and has ``selected_orders``, ``aic`` and ``bic``.
+
+        Notes
+        -----
+        The model's own `lags` plays no part, and is not changed. `PanelAR` compares pooled GLS
+        coefficients that are free of bias; `PanelSUR` averages each entity's own likelihood.
+
+        Examples
+        --------
+        >>> import panelmue as pm
+        >>> ppp = pm.datasets.real_exchange_rates()
+        >>> model = pm.PanelAR.from_formula("q ~ 1", ppp, "country", "year")
+        >>> model.select_order(4).selected_orders
+        {'aic': 3, 'bic': 3, 't-stat': 3}
+        """
+        if self._points > 1:
+            raise ValueError(
+                f"select_order is not supported with averaged={self.averaged}: that is for one lag."
+            )
+        days, longest = self._panel.calendar.days, copy(self)
+        default = longest_order(self._panel.y, DAYS["years"] / days if days else 0)
+        longest.lags = max_lags or self._max_lags or default
+        return longest._compare_orders()
+
+    def _compare_orders(self) -> LagOrderResults:
+        """The criteria for every order up to this model's."""
+        raise NotImplementedError
+
+    def _set_order(self, lags: int | str, max_lags: int | None) -> None:
+        check_limit("lags", lags, max_lags)
+        self._max_lags = max_lags
+        self.lags = self.select_order().selected_orders[lags] if isinstance(lags, str) else lags
 
     def _allow_for(self, averaged: int | bool, breaks: Any, lags: int | str) -> None:
         """Check and keep the two options."""

@@ -10,13 +10,12 @@ import pandas as pd
 
 from panelmue._options import Count, Positive, Share, public
 from panelmue.data.sample import Sample
-from panelmue.exceptions import PanelDataError
 from panelmue.inference.coefficients import Roots
 from panelmue.inference.intervals import Interval
 from panelmue.inference.root_laws import RootBootstrap
 from panelmue.models.base import persistence
 from panelmue.models.base.bounds import COLUMNS, with_intervals
-from panelmue.models.base.forecast import Forecaster, horizon
+from panelmue.models.base.forecast import Forecaster, future_regressors, horizon
 from panelmue.models.base.homogeneity import HomogeneityTest, homogeneity_test
 from panelmue.models.base.period_averages import averaging_note
 from panelmue.models.base.persistence import Dynamics
@@ -187,10 +186,8 @@ class DynamicResults(PanelResults):
         >>> res.impulse_response(3)["estimate"].round(2).tolist()
         [1.0, 0.93, 0.86, 0.8]
         """
-        function, index = (
-            partial(persistence.responses, steps=steps),
-            pd.RangeIndex(steps + 1, name="step"),
-        )
+        function = partial(persistence.responses, steps=steps)
+        index = pd.RangeIndex(steps + 1, name="step")
         values = np.concatenate([each.measure(function) for each in self._checked_dynamics(alpha)])
         if self._by_entity:
             index = pd.MultiIndex.from_product([self.sample.entities, index])
@@ -235,10 +232,8 @@ class DynamicResults(PanelResults):
         forecaster = Forecaster.build(
             sample, self.lags, self._rho, self._future_regressors(data, steps)
         )
-        labels = [
-            sample.entities.repeat(steps),
-            sample.selection.panel.calendar.implied(periods.ravel()),
-        ]
+        calendar = sample.selection.panel.calendar
+        labels = [sample.entities.repeat(steps), calendar.implied(periods.ravel())]
         index, variance = pd.MultiIndex.from_arrays(labels), forecaster.variance(params, cov)
         return with_intervals(forecaster.path(params), variance, index, alpha)
 
@@ -393,23 +388,11 @@ class DynamicResults(PanelResults):
 
     def _by_row(self, measure: Callable[[Dynamics], Array], alpha: float) -> pd.DataFrame:
         index = self.sample.entities if self._by_entity else [self.model.endog_names]
-        return pd.DataFrame(
-            [measure(each) for each in self._checked_dynamics(alpha)], index, COLUMNS
-        )
+        return pd.DataFrame(list(map(measure, self._checked_dynamics(alpha))), index, COLUMNS)
 
     def _future_regressors(self, data: Any, steps: int) -> Array:
-        sample, periods = self.sample, horizon(self.sample, steps)
+        sample = self.sample
         if data is not None and len(sample.names) == self.lags:
             raise ValueError("The model has no regressors, so forecast has no use for data.")
         stack = sample.stack if data is None else self.model._with_rows(data)[0]
-        x = stack[self.lags : -1, sample.kept]
-        x = np.pad(x, ((0, 0), (0, 0), (0, steps)), constant_values=np.nan)
-        future = np.take_along_axis(x, periods[None], axis=-1)
-        if np.isnan(future).any():
-            k, i, h = np.argwhere(np.isnan(future))[0]
-            raise PanelDataError(
-                f"The forecast needs {sample.names[self.lags + k]} for entity {sample.entities[i]} "
-                f"in period {sample.selection.panel.calendar.name(periods[i, h])}. Pass future "
-                "regressors as data=."
-            )
-        return future
+        return future_regressors(sample, stack[self.lags : -1, sample.kept], steps)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelmue.data.sample import Sample
+from panelmue.exceptions import PanelDataError
 from panelmue.models.base.prediction import line_weights
 from panelmue.numerics.arrays import (
     N_TERMS,
@@ -91,3 +92,18 @@ class Forecaster:
 def horizon(sample: Sample, steps: int) -> Integers:
     """Grid positions (N, steps) of the periods after each entity's last row."""
     return last_true(sample.rows)[:, None] + 1 + np.arange(steps)
+
+
+def future_regressors(sample: Sample, x: Array, steps: int) -> Array:
+    """The last regressors `x` (M, N, T) over each entity's horizon, which they must cover."""
+    periods = horizon(sample, steps)
+    x = np.pad(x, ((0, 0), (0, 0), (0, steps)), constant_values=np.nan)
+    future = np.take_along_axis(x, periods[None], axis=-1)
+    if np.isnan(future).any():
+        k, i, h = np.argwhere(np.isnan(future))[0]
+        raise PanelDataError(
+            f"The forecast needs {sample.names[k - len(x)]} for entity {sample.entities[i]} "
+            f"in period {sample.selection.panel.calendar.name(periods[i, h])}. Pass future "
+            "regressors as data=."
+        )
+    return future

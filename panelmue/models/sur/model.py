@@ -31,6 +31,7 @@ from panelmue.models.base.error_covariance import (
     fit_for_weighting,
 )
 from panelmue.models.base.estimate import Estimate
+from panelmue.models.base.order_selection import LagOrderResults
 from panelmue.models.base.redrawn import check_inference
 from panelmue.models.sur import zellner
 from panelmue.models.sur.estimators import SUREquations
@@ -39,7 +40,7 @@ from panelmue.models.sur.results import PanelSURResults
 from panelmue.numerics.arrays import Trend
 from panelmue.numerics.covariance import ErrorCov
 from panelmue.numerics.factors import FactorMethod
-from panelmue.numerics.lag_choice import EquationCriterion, best_candidate, longest_order
+from panelmue.numerics.lag_choice import MIN_DOF, EquationCriterion
 from panelmue.numerics.replications import BOOTSTRAP_REPS, RandomSource, default_draws
 from panelmue.numerics.sur import entity_fits
 from panelmue.numerics.workers import Workers
@@ -117,9 +118,14 @@ class PanelSUR(AutoregressiveModel):
             endog, exog, trend=trend, missing=missing, balance=balance, gaps=gaps, freq=freq
         )
         self._allow_for(averaged, breaks, lags)
-        self.lags = longest_order(lags, max_lags, self._panel.y)
-        if isinstance(lags, str):
-            self.lags = _choose_order(self._sample().drop_singular(4), self.lags, lags)
+        self._set_order(lags, max_lags)
+
+    def _compare_orders(self) -> LagOrderResults:
+        sample, lags = self._sample().drop_singular(MIN_DOF), self.lags
+        counts, z = sample.counts, sample.variables
+        fits = (entity_fits(np.delete(z, slice(p, lags), axis=0)) for p in range(1, lags + 1))
+        loss = np.array([np.mean(counts * np.log(fit.rss)) for fit in fits])
+        return LagOrderResults(loss, counts.mean(), "means over the entities' own regressions")
 
     @documented
     def fit(  # type: ignore[override]
@@ -165,7 +171,8 @@ class PanelSUR(AutoregressiveModel):
             those, "bootstrap" is that of `PanelModel.fit`.
         reps : int, optional
             Draws for the bootstrap, and behind the median function of "surmu" and of "emu" with
-            several lags; at least 99. The default is 999, or fewer in a large panel's bootstrap.
+            several lags; at least 99. The default is 999; with the bootstrap, fewer in a large
+            panel or system.
 
         Returns
         -------
@@ -288,11 +295,3 @@ def _is_bootstrapped(sample: Sample, lags: int, method: str, options: dict[str, 
     if not (corrected or sample.resampled):
         bootstrap_replications(inference, options)
     return own and inference == "bootstrap"
-
-
-def _choose_order(sample: Sample, lags: int, criterion: EquationCriterion) -> int:
-    """The order that suits the average entity's own regression."""
-    counts, z = sample.counts, sample.variables
-    fits = (entity_fits(np.delete(z, slice(order, lags), axis=0)) for order in range(1, lags + 1))
-    loss = np.array([np.mean(counts * np.log(fit.rss)) for fit in fits])
-    return 1 + int(best_candidate(criterion, loss, np.arange(lags), counts.mean()))

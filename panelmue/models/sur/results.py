@@ -108,7 +108,7 @@ class PanelSURResults(LongRunResults):
         >>> ppp = pm.datasets.real_exchange_rates()
         >>> res = pm.PanelSUR.from_formula("q ~ 1", ppp, "country", "year").fit("emu", reps=199)
         >>> res.average_half_life(unit="years")["estimate"].round(1).to_dict()
-        {}
+        {'mean': inf, 'median': 7.0, 'mean group': 7.8}
         """
         length = period_length(self.sample.selection.panel.calendar, unit)
         estimates = average_half_lives(self._sum_form)
@@ -253,11 +253,22 @@ class PanelSURResults(LongRunResults):
         elif self.lags and self.sample.trend != "n":
             notes.append(f"{self.method} is biased towards less persistence.")
         if self.lags:
-            notes.append(
-                "Mean group is the half-life at the mean coefficients. Unlike the mean of the "
-                "half-lives, it stays finite if an entity has a unit root."
-            )
+            notes.append(self._averages_note(alpha))
         return [*notes, *super()._notes(alpha)]
+
+    def _averages_note(self, alpha: float) -> str:
+        note = (
+            "Mean group is the half-life at the mean coefficients. Unlike the mean of the "
+            "half-lives, it stays finite if one entity has a unit root."
+        )
+        if self._averages is None:
+            return f"{note} The averages get intervals only from the sign bootstrap."
+        if self.average_half_life(alpha).eval("estimate < lower or estimate > upper").any():
+            note += (
+                " An average lies outside its interval, which allows for the bias of averaging "
+                "noisy estimates; trust the interval."
+            )
+        return note
 
     def _comparison(self, alpha: float) -> dict[str, str]:
         if not self.lags:
