@@ -30,6 +30,11 @@ def method_notes(estimate: AREstimate, sample: Sample, alpha: float) -> list[str
             f"Warning: the whole {percent(1 - alpha)} confidence set lies beyond one. The data "
             "look explosive, or the model is wrong; the interval is shown as [1, 1]."
         )
+    if inversion.estimate == -1:
+        notes.append(
+            "Warning: rho is held at -1, where the correction ends. For lags with a lower sum, use "
+            "'pfgls' or 'pols'."
+        )
     lower, upper = inversion.bounds(alpha)
     if estimate.bootstrap and not lower <= inversion.estimate <= upper:
         notes.append(

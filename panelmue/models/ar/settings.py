@@ -16,9 +16,10 @@ from panelmue.models.base.error_covariance import (
     covariance_model,
 )
 from panelmue.models.base.redrawn import check_inference
+from panelmue.numerics.arrays import cross_products
 from panelmue.numerics.covariance import CovarianceModel, ErrorCov
 from panelmue.numerics.factors import FactorMethod
-from panelmue.numerics.least_squares import CovType
+from panelmue.numerics.least_squares import CovType, solve_moments
 
 Method = Literal["pfgmu", "pemu", "pfgls", "pols", "mue", "fgmue", "cce_mue", "hk", "fd_iv", "gmm"]
 Inference = Literal["bootstrap", "exact", "asymptotic"]
@@ -124,9 +125,16 @@ def _default_method(sample: Sample, lags: int, options: dict[str, Any]) -> tuple
     short = typical < ROWS_FOR_COVARIANCE and not options.keys() & {*COVARIANCE, *_ITERATION}
     method: Method = ("mue" if short else "fgmue") if regressors else ("pemu" if short else "pfgmu")
     reasons = ["the model has regressors"] * regressors
+    if regressors and lags > 1 and _least_squares_sum(sample, lags) < -1:
+        method = "pols" if short else "pfgls"
+        reasons.append("its lags sum to less than -1, where the corrections end")
     reasons += [f"{typical:g} periods are too few to estimate a covariance"] * bool(short)
     note = f"The method is {method!r} and not 'pfgmu' because {' and '.join(reasons)}."
     return method, [note] if reasons else []
+
+
+def _least_squares_sum(sample: Sample, lags: int) -> float:
+    return float(solve_moments(cross_products(sample.variables)).params[:lags].sum())
 
 
 def _check_options(method: str, lags: int, options: dict[str, Any]) -> None:
