@@ -165,7 +165,7 @@ class MeanCorrection:
         offset = np.append(0, -scaled_inverse(self._total[1:-1, 1:-1])[:, : self.lags - 1] @ scores)
         # The scores grow with the error variance, so past a doubling of it there is no solution.
         added = self._rss(given + offset) / self._rss(given) - 1
-        return offset / np.sqrt(max(added, 1))
+        return offset / np.sqrt(np.maximum(added, 1))
 
     def _rss(self, params: Array) -> Array:
         gap = params - self._plain.params

@@ -29,8 +29,8 @@ def test_each_bound_is_where_fiellers_test_starts_to_reject():
 def test_the_corrected_interval_holds_the_truth_that_least_squares_misses():
     both = model(long_frame(300, 10), "y ~ x", lags=2)
     fit = both.fit(reps=99)
-    effect = fit.long_run().loc["x"]
-    assert both.fit("pols").long_run().loc["x", "upper"] < 2.5
+    effect = fit.long_run(0.001).loc["x"]
+    assert both.fit("pols").long_run(0.001).loc["x", "upper"] < 2.5
     assert effect["lower"] < 2.5 < effect["upper"]
     assert f"x {effect['estimate']:.4f} {effect['std_err']:.4f}" in " ".join(str(fit).split())
 

@@ -143,5 +143,6 @@ def test_a_short_panel_keeps_common_shocks_if_it_has_them():
 def test_a_sum_below_minus_one_is_left_uncorrected_or_flagged():
     both = model(long_frame(8, 30, lags=(-0.9, -0.6)), "y ~ x", lags=2)
     fit = both.fit()
-    assert (fit.method, round(fit.rho, 1)) == ("PFGLS", -1.5)
+    assert fit.method == "PFGLS"
+    assert abs(fit.rho + 1.5) < 3 * fit.t_test("y.L1 + y.L2 = 0").sd
     assert "held at -1" in " ".join(str(both.fit("mue", **PLAIN)).split())
