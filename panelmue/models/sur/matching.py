@@ -49,6 +49,7 @@ class RedrawnSeries(Redrawn):
 
     def panels(self, sampler: Sampler, rng: np.random.Generator, reps: int) -> Array:
         """Series (B, N, T) from that sampler."""
+        assert self.levels is not None
         return sampler(rng, reps)[:, 0] + self.levels
 
 
@@ -166,7 +167,9 @@ class Simulator:
             return pilot
         bias = (np.median(pilot, axis=0) - theta)[self._order]
         truth, model = replace(self._truth, params=theta[self._order]), self._model
-        estimator = model and Feasible(truth.effects, model, truth.covariance, truth.params, bias)
+        estimator = None
+        if model is not None:
+            estimator = Feasible(truth.effects, model, truth.covariance, truth.params, bias)
         task = partial(_simulated, truth, estimator)
         others = replace(self._draws, reps=max(rest, 99)).run(task, 2 * self._shocks[0].size)
         return np.concatenate([pilot, others[:rest, np.argsort(self._order)]])

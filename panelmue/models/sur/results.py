@@ -184,7 +184,7 @@ class PanelSURResults(LongRunResults):
 
     @cached_property
     def _averages(self) -> AverageIntervals | None:
-        return self._bootstrap and AverageIntervals(self._sum_form, self._bootstrap)
+        return AverageIntervals(self._sum_form, self._bootstrap) if self._bootstrap else None
 
     @property
     def _sigma2(self) -> Array:
