@@ -13,6 +13,7 @@ from tests.studies.common import main, stream
 
 RHO = 0.8
 TRUTH = np.log(0.5) / np.log(RHO)
+ARDL = ("pmg", "mg", "dfe", "cs_ardl")
 #: The lags of x that each cell's model needs: the changes of real income are serially correlated.
 ORDERS = {"gaussian 20x50": 1, "factors 20x50": 1, "oecd local": 2}
 
@@ -41,7 +42,7 @@ def _static(pooling):
 
 
 #: The correction does not depend on the fit's inference, so each takes the cheaper kind.
-FITS = {method: _ardl(method) for method in ("pmg", "mg", "dfe", "cs_ardl")} | {
+FITS = {method: _ardl(method) for method in ARDL} | {
     "MeanGroup": _regression(pm.MeanGroup),
     "CCEMeanGroup": _regression(pm.CCEMeanGroup, csa_lags=3),
     "CCEPooled": _regression(pm.CCEPooled, csa_lags=3),
@@ -50,13 +51,16 @@ FITS = {method: _ardl(method) for method in ("pmg", "mg", "dfe", "cs_ardl")} | {
 }
 
 
+def replicate(method, cell, order, seed):
+    """Both half-lives with their bounds, where y is x plus an AR(1). The methods share panels."""
+    data = cells(2)[cell].replace(rho=RHO)(stream("half-lives", cell, seed))
+    fit = FITS[method](data, order)
+    both = fit.half_life(reps=DRAWS, rng=seed), fit.half_life(corrected=False)
+    return [each.to_numpy()[0] for each in both]
+
+
 def row(method, cell, order, reps):
-    """y is x plus an AR(1). Every method sees the same panels."""
-    process, found = cells(2)[cell].replace(rho=RHO), []
-    for seed in range(reps):
-        fit = FITS[method](process(stream("half-lives", cell, seed)), order)
-        both = fit.half_life(reps=DRAWS, rng=seed), fit.half_life(corrected=False)
-        found.append([each.iloc[0] for each in both])
+    found = [replicate(method, cell, order, seed) for seed in range(reps)]
     life, lower, upper = np.transpose(found)
     median, cover = np.median(life, axis=1), ((lower <= TRUTH) & (upper >= TRUTH)).mean(axis=1)
     return {
@@ -76,9 +80,13 @@ def row(method, cell, order, reps):
 
 
 def table(reps=200):
-    """The last row leaves out a lag of x that the real shocks need."""
-    rows = [row(method, cell, order, reps) for method in FITS for cell, order in ORDERS.items()]
-    return pd.DataFrame([*rows, row("pmg", "oecd local", 1, reps)])
+    """Models other than PanelARDL get half. So does the last row, whose model lacks a lag of x."""
+    rows = [
+        row(method, cell, order, reps if method in ARDL else reps // 2)
+        for method in FITS
+        for cell, order in ORDERS.items()
+    ]
+    return pd.DataFrame([*rows, row("pmg", "oecd local", 1, reps // 2)])
 
 
 if __name__ == "__main__":

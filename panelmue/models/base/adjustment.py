@@ -16,6 +16,7 @@ from scipy.special import ndtri
 from panelmue.distributions.curve import Curve
 from panelmue.inference.intervals import Interval
 from panelmue.inference.root_laws import BootstrapLaw, NormalLaw, RootBootstrap
+from panelmue.inference.shocks import Scheme
 from panelmue.models.base import persistence
 from panelmue.models.base.averaging import mean_of
 from panelmue.models.base.redrawn import DRAW_TOL, Redrawn, Refits
@@ -112,11 +113,10 @@ class Adjustment:
     def corrected(self, replications: Replications) -> "CorrectedLags":
         """Find the coefficients by a pilot, and then draw there and at the ends of the interval."""
         data, size = self._figures(self.z[None])[0], len(self.z) - 1
-        cells = WORKSPACE * self.z.size
-        refits = Refits(Redrawn(self.z, self.terms, size), self._drawn, replications, cells)
-        theta, reference = self._pilot(data[:size], refits.regression)
-        line = self._projection[0] / self._projection[0, 0]
-        first = refits(self._each(theta))
+        regression = Redrawn(self.z, self.terms, size).judged_at(self._each(data[:size]))
+        refits = Refits(regression, self._drawn, replications, WORKSPACE * self.z.size)
+        theta, reference = self._pilot(data[:size], regression)
+        line, first = self._line, refits(self._each(theta))
         # The draws have one root for all, so the real differences between the entities are added.
         excess = np.maximum(data[size:] - first[:, size:].mean(axis=0), 0)
         apart = np.sqrt(excess[0]) * ndtri((np.arange(len(first)) + 0.5) / len(first))
@@ -136,12 +136,12 @@ class Adjustment:
         theta = theta + (rho.estimate - theta[0]) * line
         theta[0] = rho.estimate
         cov = np.atleast_2d(np.cov(first[:, :size], rowvar=False)) + np.diag(excess)
-        return CorrectedLags(theta, cov, rho, replications.reps)
+        return CorrectedLags(theta, cov, rho, replications.reps, regression.scheme)
 
     def _pilot(self, target: Array, regression: Redrawn) -> tuple[Array, NormalLaw]:
         """Coefficients at which a few draws centre on `target`, and a rough law of its root."""
         count = int(np.clip(_PILOT_CELLS // self.z.size, 5, 49))
-        line, slope = self._projection[0] / self._projection[0, 0], 1.0
+        line, slope = self._line, 1.0
         step, theta, before = target, 0 * target, None
         for _ in range(_ROUNDS):
             root = np.clip(theta[0] + step[0], _LOWEST, 1)
@@ -151,7 +151,7 @@ class Adjustment:
             theta[0] = root
             draw = partial(regression.panels, regression.sampler(self._each(theta)))
             draws = _few(draw, self._drawn, count, WORKSPACE * self.z.size)[:, : len(target)]
-            centre, spread = np.nanmedian(draws, axis=0), max(np.nanstd(draws[:, 0]), 1e-12)
+            centre, spread = np.nanmedian(draws, axis=0), float(np.nanstd(draws[:, 0])) + 1e-12
             if before is not None:
                 slope = float(np.clip((centre[0] - before[1]) / (root - before[0]), 0.25, 1.25))
             gap = self._projection @ (target - centre)
@@ -166,6 +166,11 @@ class Adjustment:
         """Onto the autoregressions that the model allows."""
         mean = self.own.mean(axis=0)
         return mean @ np.linalg.pinv(mean)
+
+    @property
+    def _line(self) -> Array:
+        """The smallest change in those that adds one to the root."""
+        return self._projection[0] / self._projection[0, 0]
 
     def _each(self, theta: Array) -> Array:
         """The entities' coefficients (N or 1, p) that have this mean."""
@@ -194,7 +199,7 @@ class Adjustment:
             params = times(inverse, right.sum(axis=1, keepdims=True))
             parts = times(own @ inverse, right - times(squares, params))
             return times(own, params).mean(axis=1), parts
-        lacking = np.eye(own.shape[-1]) * ~own.any(axis=1)[:, None]
+        lacking = np.eye(own.shape[-1]) * ~own.any(axis=1, keepdims=True)
         params = times(scaled_inverse(squares + lacking), right)
         each = times(own, params)
         theta = mean_of(params, True, DRAW_TOL)[0] @ own[0].T if self.robust else each.mean(axis=1)
@@ -214,6 +219,7 @@ class CorrectedLags:
     cov: Array
     rho: Interval
     reps: int
+    scheme: Scheme
 
     def half_life(self, alpha: float) -> Array:
         """The estimate and its bounds, in periods."""

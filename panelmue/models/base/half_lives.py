@@ -118,11 +118,12 @@ class AdjustingResults(PanelResults):
         return rows
 
     def _half_life_note(self) -> str:
-        if self._corrected is None:
+        if (lags := self._corrected) is None:
             return f"{self.method} has no correction for the half-life, which is too short."
-        lags = self._corrected
-        endless = " It is infinite: once the bias is out, deviations do not seem to die away."
-        return (
-            "The half-life is median-unbiased, and its interval allows for dependence between "
-            f"entities ({lags.reps} draws).{endless * bool(lags.theta[0] >= 1)}"
-        )
+        interval = "allows for dependence between entities"
+        if lags.scheme == "cell signs":
+            interval = "takes the entities to be independent, as the panel is short"
+        note = f"The half-life is median-unbiased, and its interval {interval} ({lags.reps} draws)."
+        if lags.theta[0] >= 1:
+            note += " It is infinite: once the bias is out, deviations do not seem to die away."
+        return note
