@@ -62,7 +62,7 @@ def cell(process, reps, intervals):
     return vars(process) | figures | {"reps": intervals}
 
 
-def table(reps=1000):
+def table(reps=600):
     designs = itertools.product(("gaussian", "real"), ((10, 30), (20, 45)), (4, 12), (1, 3, 8))
     processes = [Averaged(shocks, *shape, m, life) for shocks, shape, m, life in designs]
     return pd.DataFrame([cell(each, reps, reps // 5) for each in processes])
