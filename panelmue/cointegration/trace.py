@@ -135,7 +135,7 @@ class Rank(NoCointegration, Separable):
         """
         scale = np.sqrt(sum_squares(spans.changes(z))).mT[..., None]
         rank, size = self.rank, self.width
-        basis = np.broadcast_to(np.eye(size), (*scale.shape[:-1], size))
+        basis: Array = np.broadcast_to(np.eye(size), (*scale.shape[:-1], size))
         if rank:
             root = vecm_regression(z, spans, self.case).fit(self.criterion).root
             beta = self._vectors(ReducedRank.of_vecm(root, size, self.case))[..., :size, :]
