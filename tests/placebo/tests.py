@@ -89,7 +89,8 @@ def cell_rates(family, cell, reps, names=None, **options):
     listed, width, null, alternative = FAMILIES[family]
     process, calls = cells(width)[cell], {}
     for name in names or listed.split():
-        with suppress(pm.exceptions.UnbalancedError):
+        # A test that refuses the cell's shape has no row.
+        with suppress(pm.PanelDataError):
             calls[name] = default_call(name, process, int(family == "rank 1"), **options)
     if not calls:
         return pd.DataFrame()
