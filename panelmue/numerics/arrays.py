@@ -46,7 +46,10 @@ def gram(z: Array) -> Array:
     """z z' for many small matrices (..., p, T).
 
     Left whole, NumPy would call the symmetric BLAS routine, which is far slower at this size.
+    For the very smallest, any matrix product is slower than one dot product for each element.
     """
+    if z.shape[-2] <= 3 and z.strides[-1] == z.itemsize:
+        return np.vecdot(z[..., :, None, :], z[..., None, :, :])
     out = np.empty((*z.shape[:-1], z.shape[-2]))
     np.matmul(z[..., :-1, :], z.mT, out=out[..., :-1, :])
     out[..., -1, :-1], out[..., -1, -1] = out[..., :-1, -1], sum_squares(z[..., -1, :])

@@ -12,6 +12,8 @@ CovType = Literal["nonrobust", "robust", "cluster"]
 
 def scaled_inverse(gram: Array) -> Array:
     """Invert cross-product matrices (..., k, k) whatever the units of their variables."""
+    if gram.shape[-1] == 1 and (gram > 0).all():
+        return 1 / gram
     scale = np.sqrt(diagonal(gram))
     outer = scale[..., :, None] * scale[..., None, :]
     return np.linalg.inv(gram / outer) / outer

@@ -18,7 +18,7 @@ Bandwidth = Annotated[float, Between(0, 1e9)] | Literal["andrews", "newey-west"]
 _PLUG_IN = {"bartlett": (1.1447, 1), "parzen": (2.6614, 2), "qs": (1.3221, 2)}
 #: The rate at which the pilot lag of Newey and West (1994) grows.
 _PILOT_RATE = {"bartlett": 2 / 9, "parzen": 4 / 25, "qs": 2 / 25}
-# With more lags than this, the Fourier transform is the faster way to filter.
+# With more lags than this on average, the Fourier transform is the faster way to filter.
 _MOST_DIRECT = 12
 
 
@@ -57,14 +57,26 @@ def first_autocorrelation(u: Array) -> Array:
 def one_sided_sums(w: Array, weights: Array) -> Array:
     """Weighted sums (..., V, V) of w[t] w[t - j]' over j >= 0, for series (..., V, T)."""
     periods, count = w.shape[-1], weights.shape[-1]
-    if count > _MOST_DIRECT:
+    if np.count_nonzero(weights) > _MOST_DIRECT * np.prod(weights.shape[:-1]):
         size = next_fast_len(periods + count, real=True)
         window = rfft(np.insert(weights, 0, 1, axis=-1), size)[..., None, :]
         return w @ irfft(rfft(w, size) * window, size)[..., :periods].mT
-    past = w.copy()
+    series = w.reshape(-1, *w.shape[-2:])
+    weights = np.broadcast_to(weights, (*w.shape[:-2], count)).reshape(len(series), count)
+    sums, active = gram(series), np.arange(len(series))
     for j in range(1, count + 1):
-        past[..., j:] += weights[..., j - 1, None, None] * w[..., :-j]
-    return w @ past.mT
+        # Most windows are far shorter than the longest, and their series drop out.
+        if (still := weights[active, j - 1 :].any(axis=1)).mean() < 0.5:
+            active, series = active[still], series[still]
+        if not len(active):
+            break
+        sums[active] += weights[active, j - 1, None, None] * _lag_products(series, j)
+    return sums.reshape(*w.shape[:-1], -1)
+
+
+def _lag_products(w: Array, lag: int) -> Array:
+    """The sums (..., V, V) of w[t] w[t - lag]'."""
+    return w[..., lag:] @ w[..., :-lag].mT
 
 
 def long_run_sums(u: Array, kernel: Kernel, bandwidth: float) -> Array:
@@ -171,13 +183,14 @@ class LongRun:
         total = forward + forward.mT - gram(white) * scale
         if not self.prewhiten:
             return Spectrum(total, forward)
-        square = gram(w) / nobs[..., None, None]
+        squares = gram(w)
+        square = squares / nobs[..., None, None]
         if self.recolouring == "hansen":
             return Spectrum(total, forward - square * (root * gain)[..., None, :])
         # For any filter 1 - R L, the one-sided sum of w is D (that of white - G0 R + R G1') D,
         # with D = 1 / (1 - R) and G the autocovariances of w. Only the skew part is taken from
         # that: the rest follows from the two-sided sum, which keeps the variances positive.
-        skew = forward - (gram(w) + w[..., 1:] @ w[..., :-1].mT) * root[..., None, :] * scale
+        skew = forward - (squares + _lag_products(w, 1)) * root[..., None, :] * scale
         return Spectrum(total, (total + square + skew - skew.mT) / 2)
 
     def _prepared(
@@ -187,8 +200,11 @@ class LongRun:
         root: Array = np.zeros(w.shape[-2])
         if self.prewhiten:
             root = np.minimum(first_autocorrelation(w), 1 - nobs[..., None] ** -0.5)
-            inside = np.arange(1, w.shape[-1]) < nobs[..., None, None]
-            w, nobs = (w[..., 1:] - root[..., None] * w[..., :-1]) * inside, nobs - 1
+            white = root[..., None] * w[..., :-1]
+            np.subtract(w[..., 1:], white, out=white)
+            if (nobs < w.shape[-1]).any():
+                white *= np.arange(1, w.shape[-1]) < nobs[..., None, None]
+            w, nobs = white, nobs - 1
         if self.bandwidth == "andrews":
             width = andrews(w, nobs, self.kernel)
         elif self.bandwidth == "newey-west":

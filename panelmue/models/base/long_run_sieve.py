@@ -34,7 +34,7 @@ def long_run_sieve(
     w, inner, size, order = _standardized(z, spans, integrated)[0], spans.shortened(), len(z), 1
     room = (w.shape[-1] - 3) // (2 * size + 1)
     most = min(int(np.max(default_max_lags(spans.length))) + 1, room)
-    while order < most and _next_lag(w, inner, order) > chdtri(size**2, _LEVEL):
+    while order < most and _needs_next(w, inner, order):
         order += 1
     orders = np.full(len(spans), order)
     return sieve(z, spans, trend, integrated, order=orders, observe=observe, hold_drifts=True)
@@ -112,13 +112,19 @@ def _by_period(left: Array, right: Array, spans: Spans) -> Array:
     return np.einsum("ant,bnt->abt", left, right)
 
 
-def _next_lag(w: Array, spans: Spans, order: int) -> float:
-    """The summed squared t-ratios of the next lag's mean coefficients, clustered by period."""
+def _needs_next(w: Array, spans: Spans, order: int) -> bool:
+    """Whether the next lag's mean partial correlations are significant, clustered by period.
+
+    Least squares biases them by up to about (V + 1) / T, which enough entities would always find
+    significant. So one of them must also exceed that.
+    """
     z, later = _lagged(w, spans, order + 1)
-    rest = _net(z, len(w) * order)
+    rest, size = _net(z, len(w) * order), len(w)
     rest = ratio(rest, np.sqrt(sum_squares(rest))[..., None])
-    scores = _by_period(rest[:, len(w) :], rest[:, : len(w)], later)
-    return float(ratio(scores.sum(axis=-1) ** 2, scores.var(axis=-1) * scores.shape[-1]).sum())
+    scores = _by_period(rest[:, size:], rest[:, :size], later)
+    total, bias = scores.sum(axis=-1), ((size + 1) / later.length[z.any(axis=(1, 2))]).sum()
+    wald = ratio(total**2, scores.var(axis=-1) * scores.shape[-1]).sum()
+    return bool(wald > chdtri(size**2, _LEVEL) and np.abs(total).max() > bias)
 
 
 def _scores(w: Array, spans: Spans, order: int) -> Array:

@@ -13,6 +13,9 @@ from panelmue.numerics.fixed_point import fixed_point
 from panelmue.numerics.lag_choice import default_max_lags
 from panelmue.numerics.spans import Spans
 
+#: Least squares only starts CupFM's own iteration, so a draw takes few steps of it.
+_START_TOLERANCE = 0.1
+
 
 @dataclass(frozen=True, kw_only=True)
 class ContinuouslyUpdated(WithFactors):
@@ -24,28 +27,32 @@ class ContinuouslyUpdated(WithFactors):
 
     maxiter: int = 200
     tolerance: float = 1e-8
+    start_tolerance: float = 1e-8
 
     def for_draws(self, z: Array, spans: Spans) -> "ContinuouslyUpdated":
-        return replace(self, tolerance=DRAW_TOLERANCE)
+        return replace(self, tolerance=DRAW_TOLERANCE, start_tolerance=_START_TOLERANCE)
 
     def less_trends(self, fit: Fit, z: Array) -> Array:
         assert fit.loadings is not None and fit.factors is not None
         return np.concatenate([z[:, :-1], z[:, -1:] - (fit.loadings @ fit.factors)[:, None]], 1)
 
-    def _settle(self, z: Array, spans: Spans, corrected: bool, start: Array) -> tuple[Array, Mask]:
+    def _settle(
+        self, z: Array, spans: Spans, corrected: bool, start: Array, tolerance: float
+    ) -> tuple[Array, Mask]:
         def step(params: Array, z: Array) -> Array:
             return params + self._equations(z, spans, params, corrected).solve("pooled")[0]
 
-        return fixed_point(step, start, z, self.tolerance, self.maxiter)
+        return fixed_point(step, start, z, tolerance, self.maxiter)
 
     def _corrected(self, z: Array, spans: Spans, iterate: bool) -> Fit:
         z = detrended(z, spans, self.trend)
         size = np.sqrt(sum_squares(z).sum(axis=-1))
         z, units = z / size[..., None, None], size[:, -1:] / size[:, :-1]
         start = Equations.of(entity_cross_products(z)).solve("pooled")[0]
-        params, converged = self._settle(z, spans, False, start)
+        first = self.start_tolerance if iterate else self.tolerance
+        params, converged = self._settle(z, spans, False, start, first)
         if iterate:
-            params, converged = self._settle(z, spans, True, params)
+            params, converged = self._settle(z, spans, True, params, self.tolerance)
         equations = self._equations(z, spans, params, True)
         step, cov = equations.solve("pooled")
         loadings, factors, _ = self._split(z, params := params + step)

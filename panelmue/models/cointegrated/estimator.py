@@ -69,9 +69,8 @@ class Estimator:
 
     def deviations(self, fit: Fit, z: Array, spans: Spans) -> Array:
         """Packed deviations (B, N, T) from the fitted long run."""
-        return entity_resid(
-            detrended(self.less_trends(fit, z), spans, self.trend), self.slopes(fit)
-        )
+        resid = entity_resid(self.less_trends(fit, z), self.slopes(fit))
+        return detrended(resid, spans, self.trend)
 
     def shortest(self, n_regressors: int) -> int:
         """The fewest periods that an entity can have."""

@@ -212,5 +212,6 @@ class PanelCointegration(PanelModel):
             estimator=estimator,
             fit=fit,
             own=(own[0][0], own[1][0]),
+            replications=replications,
             intervals=source,
         )

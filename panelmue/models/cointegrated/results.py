@@ -20,6 +20,7 @@ from panelmue.models.cointegrated.cup import ContinuouslyUpdated
 from panelmue.models.cointegrated.dsur import DSUR
 from panelmue.models.cointegrated.estimator import Estimator, Fit
 from panelmue.numerics.arrays import Array, diagonal
+from panelmue.numerics.replications import Replications
 from panelmue.report.outcomes import PanelTestFamily, PanelTestResult
 from panelmue.report.text import Block, bound_headers, number, span_of
 
@@ -34,6 +35,7 @@ class LongRunEstimate(Estimate):
     estimator: Estimator
     fit: Fit
     own: tuple[Array, Array]
+    replications: Replications | None
 
 
 class PanelCointegrationResults(PanelResults):
@@ -232,7 +234,9 @@ class PanelCointegrationResults(PanelResults):
     def _deviations(self) -> PanelARResults:
         sample = self.sample
         options = {"trend": sample.trend, "time_effects": sample.time_effects}
-        return PanelAR(self.resid, freq=self.model._freq, **options).fit()  # type: ignore[arg-type]
+        model = PanelAR(self.resid, freq=self.model._freq, **options)  # type: ignore[arg-type]
+        drawn = self._estimate.replications
+        return model.fit(reps=drawn.reps if drawn else None)
 
     @property
     def _centred_by_period(self) -> bool:

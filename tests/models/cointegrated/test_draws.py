@@ -45,6 +45,14 @@ def test_the_sieve_finds_the_order_and_the_coefficients(truth):
     np.testing.assert_allclose(found.mean(axis=0), truth, atol=0.06)
 
 
+@pytest.mark.parametrize(("second", "order"), [(0, 1), (0.2, 2)])
+def test_a_wide_panel_does_not_take_the_bias_of_least_squares_for_a_lag(second, order):
+    shocks, spans = np.random.default_rng(0).standard_normal((1, 2, 600, 50)), Spans.even(600, 50)
+    z = vector.simulate(shocks, np.array([[[0, 0, 0, 0], [0, 0.5, 0, second]]]))[0]
+    z[0] = z[0].cumsum(axis=-1)
+    assert long_run_sieve(z, spans, "c", 1, spans.pack).coefficients.shape[-1] == 2 * order
+
+
 def test_persistent_deviations_do_not_explain_away_a_drift():
     data, formula = shared_data("pwt91"), "log(rgdpna / emp) ~ log(rnna / emp) + log(hc)"
     world = pm.PanelCointegration.from_formula(formula, data, "isocode", "year")
