@@ -14,7 +14,7 @@ from panelmue.numerics.arrays import autoregress
 from panelmue.simulation import monte_carlo
 from tests.placebo import cells, responses
 from tests.placebo.intervals import DRAWS, cover
-from tests.studies.common import main, stream
+from tests.studies.common import stream
 
 FEW = ("oecd local", "factors 20x50", "volatility 10x30")
 
@@ -148,7 +148,3 @@ def homogeneity(reps=150):
                 }
             )
     return pd.DataFrame(rows)
-
-
-if __name__ == "__main__":
-    main({each.__name__: each for each in (table, homogeneity)})

@@ -7,7 +7,6 @@ import pandas as pd
 import panelmue as pm
 from tests.placebo.cells import cointegrated
 from tests.placebo.intervals import DRAWS, cover
-from tests.studies.common import main
 from tests.studies.long_run import DESIGNS
 
 DEFAULT = "fmols group"
@@ -49,7 +48,3 @@ def rows(name, chosen, reps):
 
 def table(reps=60):
     return pd.concat([rows(name, processes(name), reps) for name in METHODS], ignore_index=True)
-
-
-if __name__ == "__main__":
-    main({"table": table})

@@ -20,7 +20,7 @@ from panelmue.simulation import monte_carlo
 from panelmue.simulation.process import Panels, Streams
 from tests.placebo.cells import cells, replications
 from tests.placebo.intervals import DRAWS, cover
-from tests.studies.common import main, stream
+from tests.studies.common import stream
 
 MODELS = {
     "FE": pm.PanelOLS,
@@ -162,7 +162,3 @@ def sizes(reps=200):
     slopes = rejections(equal_slopes, "equal slopes", {"spread": 0.25}, cells(2), reps)
     cd = rejections(independence, "independence", {"factor": 0.5}, independent, reps)
     return pd.concat([slopes, cd], ignore_index=True)
-
-
-if __name__ == "__main__":
-    main({"cover": table, "sizes": sizes})

@@ -2,14 +2,14 @@
 
 from functools import cache
 
-import numpy as np
 import pytest
 
 import panelmue as pm
 from tests.placebo import autoregressions as study
 from tests.placebo.cells import autoregressive
 from tests.placebo.intervals import DRAWS, assert_covers
-from tests.studies.bounds import assert_within, cells
+from tests.placebo.rates import assert_mean_size, assert_power_kept, assert_sizes
+from tests.studies.bounds import cells
 
 table, attached_table = cache(study.table), cache(study.attached_table)
 
@@ -47,16 +47,6 @@ def test_cover_and_width(query):
 
 
 @pytest.mark.slow
-@cells({})
-def test_size_in_every_cell(query):
-    found = attached_table()
-    margin = 2 * np.sqrt(0.08 * 0.92 / found["reps"])
-    assert_within(found.assign(excess=found["size"] - margin), query, "excess", -1, 0.08)
-
-
-@pytest.mark.slow
-@cells({})
-def test_average_size_and_power(query):
-    means = attached_table().groupby("test")[["size", "power", "adjusted"]].mean().reset_index()
-    assert_within(means, query, "size", 0.03, 0.065)
-    assert_within(means.eval("kept = power / adjusted"), query, "kept", 0.8, np.inf)
+@pytest.mark.parametrize("check", [assert_sizes, assert_mean_size, assert_power_kept])
+def test_size_and_power_of_the_attached_tests(check):
+    check(attached_table(), "index == index")

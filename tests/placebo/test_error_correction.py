@@ -2,15 +2,15 @@
 
 from functools import cache
 
-import numpy as np
 import pytest
 
 from tests.placebo import error_correction as study
 from tests.placebo.cells import cointegrated
 from tests.placebo.intervals import assert_covers
-from tests.studies.bounds import assert_within, cells
+from tests.placebo.rates import assert_mean_size, assert_power_kept, assert_sizes
+from tests.studies.bounds import cells
 
-table = cache(study.table)
+table, homogeneity = cache(study.table), cache(study.homogeneity)
 MISSES = {
     "method == 'pmg' and cell in ('ma+ 20x50', 'ma- 10x30')": (
         "They cover 84% and 86%: a short sieve only approximates a moving average"
@@ -34,9 +34,6 @@ def test_cover_and_width(query):
 
 
 @pytest.mark.slow
-def test_hausmans_size_and_power():
-    found = study.homogeneity()
-    found["excess"] = found["size"] - 0.08 - 2 * np.sqrt(0.05 * 0.95 / found["reps"])
-    assert_within(found, "reps > 0", "excess", -1, 0)
-    assert 0.03 <= found["size"].mean() <= 0.065
-    assert (found["power"] >= 0.8 * found["adjusted"]).all()
+@pytest.mark.parametrize("check", [assert_sizes, assert_mean_size, assert_power_kept])
+def test_hausmans_size_and_power(check):
+    check(homogeneity(), "index == index")

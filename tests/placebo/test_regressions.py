@@ -9,7 +9,8 @@ import panelmue as pm
 from tests.placebo import regressions
 from tests.placebo.cells import cells as processes
 from tests.placebo.intervals import DRAWS, assert_covers
-from tests.studies.bounds import assert_within, cells
+from tests.placebo.rates import assert_mean_size, assert_power_kept, assert_sizes
+from tests.studies.bounds import cells
 
 table, sizes = cache(regressions.table), cache(regressions.sizes)
 
@@ -38,17 +39,6 @@ def test_the_bootstrap_intervals_cover(query):
 
 
 @pytest.mark.slow
-@cells({})
-def test_true_nulls_are_seldom_rejected(query):
-    found = sizes()
-    bound = np.where(found["cell"].str.startswith("ma-"), 0.12, 0.08)
-    excess = found["size"] - bound - 2 * np.sqrt(0.05 * 0.95 / found["reps"])
-    assert_within(found.assign(excess=excess), query, "excess", -1, 0)
-
-
-@pytest.mark.slow
-@cells({})
-def test_size_and_power_on_average(query):
-    means = sizes().groupby("test")[["size", "power", "adjusted"]].mean().reset_index()
-    assert_within(means, query, "size", 0.03, 0.065)
-    assert_within(means.eval("kept = power / adjusted"), query, "kept", 0.8, np.inf)
+@pytest.mark.parametrize("check", [assert_sizes, assert_mean_size, assert_power_kept])
+def test_size_and_power(check):
+    check(sizes(), "index == index")

@@ -1,0 +1,31 @@
+"""Print the suite's tables: python -m tests.placebo [NAME ...] [--reps R] [--cells]"""
+
+import argparse
+import warnings
+
+import panelmue as pm
+from tests.placebo import autoregressions, error_correction, long_run, regressions, report, tests
+
+STUDIES = {
+    "tests": tests.table,
+    "attached": autoregressions.attached_table,
+    "slopes": regressions.sizes,
+    "hausman": error_correction.homogeneity,
+    "autoregressions": autoregressions.table,
+    "long_run": long_run.table,
+    "error_correction": error_correction.table,
+    "regressions": regressions.table,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(STUDIES)}; default all")
+    parser.add_argument("--reps", type=int, help="replications, in place of the manual's")
+    parser.add_argument("--cells", action="store_true", help="print a row for each cell")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", pm.PanelWarning)
+    for name in arguments.names or STUDIES:
+        table = STUDIES[name](**{"reps": arguments.reps} if arguments.reps else {})
+        if not arguments.cells:
+            table = report.sizes(table) if "size" in table else report.covers(table)
+        print(f"{name}\n\n{table.to_markdown(index=False, floatfmt='.3f')}\n", flush=True)
