@@ -66,7 +66,9 @@ def test_entities_that_start_or_end_at_different_times_are_used_in_full(frame):
     assert model(data).fit(reps=99).nobs == len(data) - 8
     spans = data.groupby("id")["year"].agg(["min", "max"])
     shared = data[data["year"].between(spans["min"].max(), spans["max"].min())]
-    assert_same_fit(model(data, balance="periods").fit(reps=99), model(shared).fit(reps=99))
+    assert_same_fit(
+        model(data, balance="periods").fit(inference="exact"), model(shared).fit(inference="exact")
+    )
 
 
 def test_balance_by_entities(frame):
