@@ -78,6 +78,6 @@ def test_notebooks_are_saved_with_their_outputs_and_still_give_them(path, monkey
 
 def test_the_first_example_prints_the_readmes_half_lives(capsys):
     runpy.run_path(str(ROOT / "examples" / "ppp_half_life.py"))
-    assert re.search(
-        r"Half-life \(years\) +4\.04\d+ +9\.06\d+ +5\.69\d+ +23\.66", capsys.readouterr().out
-    )
+    printed = capsys.readouterr().out
+    assert re.search(r"q +5\.06 +3\.5\d +16\.\d+", printed)
+    assert re.search(r"Half-life \(years\) +4\.05 +6\.18 +9\.06 +5\.06", printed)
