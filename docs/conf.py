@@ -15,6 +15,8 @@ sys.path[:0] = [str(ROOT), str(DOCS / "_ext")]
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")]))
 # With any backend but a kernel's own, figures would silently go missing.
 os.environ.pop("MPLBACKEND", None)
+# A progress bar would count as a warning, and only on a slow machine.
+os.environ["TQDM_DISABLE"] = "1"
 
 project, release = "panelmue", import_module("panelmue").__version__
 extensions = [

@@ -57,20 +57,6 @@ def rank_cell(dgp, reps, tested=None, inference="bootstrap", **options):
     return rates(monte_carlo(dgp, test, reps=reps, rng=stream(dgp, tested, options)))
 
 
-def rank_size(reps=1000):
-    """The default test of the true rank, and its power against one more."""
-    rows = []
-    for drift, rank, (n, t) in itertools.product((0.5, 0.0), range(3), SHAPES):
-        labels = {"drift": drift, "rank": rank, "shape": f"({n}, {t})"}
-        found = rank_cell(System(n, t, rank, drift), reps if t < 100 else reps // 2)
-        power = rank_cell(System(n, t, rank + 1, drift), reps // 20, rank) if rank < 2 else None
-        rows += [
-            row | labels | {"power": power[i]["size"] if power else np.nan}
-            for i, row in enumerate(found)
-        ]
-    return pd.DataFrame(rows)
-
-
 def rank_variants(reps=400):
     """LR-bar at a true rank of one."""
     variants = {
@@ -115,4 +101,4 @@ def two_step(reps=400):
 
 
 if __name__ == "__main__":
-    main({each.__name__: each for each in (rank_size, rank_variants, two_step)})
+    main({each.__name__: each for each in (rank_variants, two_step)})
