@@ -79,5 +79,5 @@ def test_notebooks_are_saved_with_their_outputs_and_still_give_them(path, monkey
 def test_the_first_example_prints_the_readmes_half_lives(capsys):
     runpy.run_path(str(ROOT / "examples" / "ppp_half_life.py"))
     assert re.search(
-        r"Half-life \(periods\) +4\.04\d+ +9\.06\d+ +5\.[01]\d+ +inf", capsys.readouterr().out
+        r"Half-life \(periods\) +4\.04\d+ +9\.06\d+ +5\.2\d+ +inf", capsys.readouterr().out
     )
