@@ -28,6 +28,7 @@ def docs(tmp_path):
     return tmp_path / "docs"
 
 
+@pytest.mark.slow
 def test_the_site_builds_without_warnings_and_misses_nothing_public(docs, tmp_path):
     # test_manual.py runs the examples.
     done = build(docs, tmp_path, "-D", "nb_execution_mode=off")

@@ -165,9 +165,9 @@ def test_battery(rates):
 
 
 def test_the_unit_root_test_of_an_autoregression(ppp):
-    pemu = ppp.fit("pemu")
+    pemu, drawn = ppp.fit("pemu", inference="exact"), ppp.fit("pemu")
     assert pemu.test_unit_root().pvalue == pytest.approx(ar_cdf(pemu.rho_uncorrected, 1, 20, 44))
-    assert ppp.fit("pols").test_unit_root().pvalue == pemu.test_unit_root().pvalue
+    assert ppp.fit("pols").test_unit_root().pvalue == drawn.test_unit_root().pvalue
     for method in ("pfgmu", "mue"):
         fit = ppp.fit(method)
         assert 2 * fit.test_unit_root().pvalue == pytest.approx(fit.t_test("q.L1 = 1").pvalue)
