@@ -25,11 +25,21 @@ def fit_time(n, rows, repeats=1, summary=False, late=False):
     return best_time(fit, repeats)
 
 
+def averaging():
+    frame = ar_frame(n=20, rows=45, rho=0.8)
+
+    def fit(averaged):
+        return best_time(lambda: model(frame, averaged=averaged).fit().half_life(), 3)
+
+    yield row("averaged=12, N=20, T=45", fit(12), "s", "without it", fit(1), within=2)
+
+
 def run():
     peer = "NumPy simulating 10,000 panels", best_time(simulate_panels, 3)
     first = min(in_new_process(fit_time, 20, 100)[0] for _ in range(3))
     yield row("PFGMU with interval, N=20, T=100, first call", first, "s", *peer, faster=1)
     yield row("The same, later calls", fit_time(20, 100, 5), "s", *peer)
+    yield from averaging()
     for n, rows, late in ((10_000, 100, False), (10_000, 100, True), (20, 2000, False)):
         seconds, peak = in_new_process(fit_time, n, rows, 1, True, late)
         label = f"PFGMU with summary, N={n:,}, T={rows:,}" + ", unbalanced" * late

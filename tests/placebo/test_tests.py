@@ -43,7 +43,7 @@ def test_the_study_computes_what_the_public_function_does():
 @cells(
     {
         "null == 'cointegration' and cell == 'volatility 10x30'": (
-            "They reject 14% and 16%: ten large shocks are too few to fit the errors' root"
+            "They reject 14% and 16%, probably as ten large shocks are too few to fit a root"
         )
     }
 )
@@ -52,7 +52,7 @@ def test_size_in_every_cell(query):
 
 
 @pytest.mark.slow
-@cells({"test == 'pedroni panel_v'": "It rejects 6.8%, most in the unbalanced and MA(1) cells"})
+@cells({"test == 'pedroni panel_v'": "It rejects 6.8%, most under factors and the MA(1) of -0.4"})
 def test_size_on_average(query):
     assert_mean_size(table(), query)
 
