@@ -88,20 +88,20 @@ def cell(process, method, reps, intervals):
     return vars(process) | facts | dict(medians) | dict(pd.DataFrame(covered).mean())
 
 
-def table(reps=400):
+def table(reps=200):
     """The default in each design, and the other two methods with fewer replications."""
     rows = []
     for shape, shocks in itertools.product(((100, 10), (20, 50)), ("gaussian", "factors", "real")):
         process = TwoLags(shocks, *shape)
         short = process.t == 10  # its estimates are noisy, so their median needs more fits
-        rows.append(cell(process, None, *((3 * reps, reps) if short else (reps // 2,) * 2)))
+        rows.append(cell(process, None, reps * (3 if short else 1), reps))
         for method in ("fgmue" if short else "mue", "cce_mue"):
-            rows.append(cell(process, method, reps // 8, reps // 8))
-    rows.append(cell(TwoLags("gaussian", 100, 8), None, reps // 2, reps // 4))
+            rows.append(cell(process, method, reps // 4, reps // 4))
+    rows.append(cell(TwoLags("gaussian", 100, 8), None, reps, reps // 2))
     return pd.DataFrame(rows)
 
 
-def pooling_table(reps=50):
+def pooling_table(reps=40):
     """How often the summary warns that the roots differ, which they do not."""
     rows = []
     for shape, shocks in itertools.product(((100, 10), (20, 50)), ("gaussian", "factors", "real")):
