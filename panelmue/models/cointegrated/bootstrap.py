@@ -63,7 +63,8 @@ class _Regression:
         errors, deviations = np.split(singly_on_failure(both, z), [size * (size - 1)], axis=1)
         usable = np.isfinite(errors).all(axis=1)
         seen[usable, -1] = deviations[usable].reshape(-1, *z.shape[2:])
-        return errors.reshape(len(z), size, -1), seen
+        # A view would keep every draw's deviations alive.
+        return errors.reshape(len(z), size, -1).copy(), seen
 
     def _record(self, fit: Fit) -> Array:
         errors, cov = fit.params, fit.cov

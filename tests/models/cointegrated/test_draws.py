@@ -67,6 +67,16 @@ def test_persistent_deviations_do_not_explain_away_a_drift():
     assert np.diff(sampler.offset[0]).mean() == pytest.approx(growth, rel=0.25)
 
 
+def test_a_batch_of_draws_keeps_no_panel_in_memory():
+    fit = model(panel(10, 60, 1)).fit(reps=99)
+    with mock.patch.object(
+        Bootstrap, "run", autospec=True, return_value=np.ones((99, 2, 1))
+    ) as run:
+        fit._source.draws()
+    draws = run.call_args.args[0](np.random.default_rng(0), 2)
+    assert draws.base is None or draws.base.size == draws.size
+
+
 def test_the_second_round_follows_the_sieve():
     first, second = series([[0.3, 0], [0.2, 0.6]]), series([[0.1, 0], [0, 0.8]], seed=1)
     one, other = (long_run_sieve(each, SPANS, "c", 1, SPANS.pack) for each in (first, second))
