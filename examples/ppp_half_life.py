@@ -3,13 +3,20 @@
 import panelmue as pm
 
 rates = pm.datasets.real_exchange_rates()
-model = pm.PanelAR.from_formula("q ~ 1", rates, entity="country", time="year")
 
-result = model.fit()
+# Each year's rate is the mean of twelve months.
+result = pm.PanelAR.from_formula("q ~ 1", rates, "country", "year", averaged=12).fit()
 print(result.summary())
 
 print("\nHalf-life in years, with its 95% interval:")
-print(result.half_life().round(2))
+print(result.half_life(unit="years").round(2))
 
-print("\nLeast squares is biased; PEMU removes the bias, and PFGMU also allows for dependence.\n")
-print(pm.compare({"POLS": model.fit("pols"), "PEMU": model.fit("pemu"), "PFGMU": result}))
+print("\nLeast squares, and each correction added in turn:\n")
+points = pm.PanelAR.from_formula("q ~ 1", rates, "country", "year")
+fits = {
+    "none": points.fit("pols"),
+    "+ bias": points.fit("pemu"),
+    "+ dependence": points.fit("pfgmu"),
+    "+ averaging": result,
+}
+print(pm.compare(fits))
