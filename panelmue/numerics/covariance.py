@@ -267,7 +267,9 @@ class CovarianceModel:
             standardized, effects.rows, self.rank, self.method, tol, start
         )
         state = state * units
-        return CovarianceFit(FactorCovariance(state[..., -1], state[..., :-1]), converged, state)
+        # Views would round differently once pickling has made them contiguous.
+        covariance = FactorCovariance(state[..., -1].copy(), state[..., :-1].copy())
+        return CovarianceFit(covariance, converged, state)
 
 
 def _sample_covariance(resid: Array, effects: Effects) -> Array:
