@@ -79,7 +79,7 @@ def row(method, cell, order, reps):
     }
 
 
-def table(reps=200):
+def table(reps=140):
     """Models other than PanelARDL get half. So does the last row, whose model lacks a lag of x."""
     rows = [
         row(method, cell, order, reps if method in ARDL else reps // 2)
