@@ -80,7 +80,7 @@ def cell(process, method, reps):
     return means.join(medians).reset_index().assign(method=method, **vars(process), reps=reps)
 
 
-def table(reps=200):
+def table(reps=250):
     designs = [("surmu", 20, 45, roots, 1) for roots in ROOTS]
     designs += [("surmu", 10, 30, "wide", 1), ("surmu", 10, 45, "narrow", 2)]
     designs += [("emu", 20, 45, "narrow", 1), ("sur", 10, 45, "narrow", 1)]
