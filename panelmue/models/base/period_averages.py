@@ -23,7 +23,7 @@ def without_averaging(sample: Sample, cells: Mask, points: int, pooled: bool) ->
     theta = np.zeros((len(cells), 1))
     theta[sample.kept, 0] = moving_average(first, points)
     if pooled:
-        theta[:] = moving_average(np.average(first, weights=sample.counts), points)
+        theta[:] = moving_average(np.average(first, weights=sample.counts, keepdims=True), points)
     sample = replace(sample, moving_average=theta)
     return replace(sample, stack=filtered(sample, np.where(cells, sample.stack[-1], np.nan)))
 
