@@ -8,6 +8,7 @@ from panelmue.distributions.exact import ExactLaw
 from panelmue.inference.intervals import Interval
 from panelmue.inference.root_laws import DeferredLaw
 from panelmue.models.ar.estimate import AREstimate
+from panelmue.models.base.error_covariance import ROWS_FOR_COVARIANCE
 from panelmue.numerics.arrays import Array, same_values, shift, sum_squares
 from panelmue.numerics.covariance import FactorCovariance, FullCovariance
 from panelmue.report.outcomes import PanelTestResult
@@ -103,6 +104,17 @@ def covariance_too_large(estimate: AREstimate, sample: Sample) -> list[str]:
             f"interval somewhat narrow{remedy}."
         ]
     return []
+
+
+def too_short(estimate: AREstimate, sample: Sample) -> list[str]:
+    """A method that estimates something for each entity, in a panel with too few periods for it."""
+    periods = np.median(sample.counts)
+    if estimate.method not in ("FGMUE", "CCE-MUE") or periods >= ROWS_FOR_COVARIANCE:
+        return []
+    return [
+        f"Warning: {periods:g} periods are too few for {estimate.method}, whose intervals then "
+        "cover too seldom. Use method='mue'."
+    ]
 
 
 def unequal_variances(estimate: AREstimate, sample: Sample, resid: Array) -> list[str]:

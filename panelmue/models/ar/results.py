@@ -265,6 +265,7 @@ class PanelARResults(LongRunResults):
             *notes.different_root(common, self.rho, alpha),
             *self._pooling,
             *notes.covariance_too_large(estimate, self.sample),
+            *notes.too_short(estimate, self.sample),
             *notes.unequal_variances(estimate, self.sample, self._resid),
             *notes.lags_among_regressors(self.sample, self.lags),
             *super()._notes(alpha),

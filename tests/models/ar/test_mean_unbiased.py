@@ -118,3 +118,10 @@ def test_standard_errors_allow_for_the_correction_on_unbalanced_panels(
     z = np.array([(fit.params - [0.6, 1][: len(fit.params)]) / fit.bse for fit in fits])
     assert (np.abs(z.mean(axis=0)) < 0.45).all()
     assert (np.abs(z.std(axis=0) - 1) < 0.25).all()
+
+
+@pytest.mark.parametrize("method", ["fgmue", "cce_mue", "mue"])
+@pytest.mark.parametrize("rows", [10, 30])
+def test_a_method_that_needs_more_periods_says_so(method, rows):
+    fit = model(ar_frame(n=20, rows=rows), "w ~ x").fit(method, inference="asymptotic")
+    assert ("periods are too few" in str(fit.summary())) == (method != "mue" and rows == 10)
