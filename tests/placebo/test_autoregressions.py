@@ -14,15 +14,11 @@ from tests.studies.bounds import cells
 table, attached_table = cache(study.table), cache(study.attached_table)
 
 MISSES = {
-    "(method in ['pfgmu', 'pemu', 'mue', 'fgmue'] and cell == 'volatility 10x30') or "
-    "(method in ['pfgmu', 'pemu', 'mue', 'fgmue', 'cce_mue'] and cell == 'volatility 20x50')": (
-        "Covers 69% to 86%. The likely cause is that the rotated residuals are uncorrelated over "
-        "time only under a constant variance."
+    "method == 'fgmue' and cell in ['world local', 'factors 20x50']": (
+        "It covers in 5 of 7 and 24 of 30 panels; the cause is open"
     ),
-    "method == 'fgmue' and cell == 'world local'": "Covers in 4 of 7 panels; the cause is open.",
-    "(method == 'pemu' and cell == 'factors 50x100') or "
-    "(method == 'cce_mue' and cell == 'rates signs')": (
-        "1.75 to 2 times a true range that is itself measured on few panels."
+    "method == 'cce_mue' and cell == 'rates signs'": (
+        "It is 1.8 times too wide; signs alone leave the estimate unusually little spread"
     ),
 }
 

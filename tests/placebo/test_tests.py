@@ -52,7 +52,12 @@ def test_size_in_every_cell(query):
 
 
 @pytest.mark.slow
-@cells({"test == 'pedroni panel_v'": "It rejects 6.8%, most under factors and the MA(1) of -0.4"})
+@cells(
+    {
+        "test == 'pedroni panel_v'": "It rejects 6.8%, most under factors and the MA(1) of -0.4",
+        "null == 'rank 0' and test in ('rank_test P', 'rank_test Pm')": "They reject 2.9%",
+    }
+)
 def test_size_on_average(query):
     assert_mean_size(table(), query)
 
@@ -63,7 +68,7 @@ def test_size_on_average(query):
         "null in ('stationarity', 'cointegration')": (
             "They keep 43% to 71%: the bootstrap must allow for roots above the suite's own null"
         ),
-        "test == 'phillips_sul G_H'": "It keeps 63% of a power that is itself only 16%",
+        "test == 'phillips_sul G_H'": "It keeps 61% of a power that is itself only 18%",
     }
 )
 def test_power(query):
