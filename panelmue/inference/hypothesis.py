@@ -105,8 +105,8 @@ class Hypothesis(Statistic):
         return int(np.clip(3_000_000 // (len(spans) * spans.periods), 1999, 9999))
 
     def bootstrap_reps(self, spans: Spans) -> int:
-        """The most draws of the default bootstrap."""
-        return default_draws(self.width * len(spans) * spans.periods)
+        """The most draws of the default bootstrap; a test is run often, so it gets a third."""
+        return default_draws(3 * self.width * len(spans) * spans.periods)
 
     def simulate(self, spans: Spans, replications: Replications) -> dict[str, NullLaw]:
         """The Gaussian null for a panel of this shape."""

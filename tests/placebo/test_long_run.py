@@ -11,7 +11,7 @@ from tests.studies.bounds import cells
 
 table = cache(study.table)
 MISSES = {
-    "cell == 'world signs'": "It covers 80%: the draws probably understate the noise in the measured bias",
+    "cell == 'world signs'": "It covers 80%: the draws may understate the noise in the bias",
     "cell == 'ma- 10x30'": "It covers 78%: a short sieve misses part of the moving average",
     "cell == 'gaussian 10x30'": "1.8 times too wide: the measured bias is noisy in a small panel",
     "cell == 'ma+ 10x30'": "1.9 times too wide: the measured bias is noisy in a small panel",
