@@ -30,17 +30,14 @@ class Residuals:
         draws whole periods with replacement, and needs a balanced panel or else gives signs.
         "entities" draws each entity's residuals on their own. "entity signs" gives each entity's
         whole series one sign, and "cell signs" each of its values.
-    lead : int
-        Further periods to draw first, where periods can be moved.
     """
 
     values: Array
     spans: Spans
     scheme: Scheme = "period signs"
-    lead: int = 0
 
     def __call__(self, rng: np.random.Generator, reps: int) -> Array:
-        values, spans, periods = self.values, self.spans, self.values.shape[-1] + self.lead
+        values, spans, periods = self.values, self.spans, self.values.shape[-1]
         if self.scheme == "entities":
             picks = rng.integers(spans.length[:, None], size=(reps, len(spans), periods))
             return np.take_along_axis(values, picks[:, None], axis=-1)

@@ -19,6 +19,7 @@ from panelmue.numerics.arrays import (
 from panelmue.numerics.effects import Effects
 from panelmue.numerics.lag_choice import Criterion, best_candidate
 from panelmue.numerics.least_squares import back_solve, checked_cholesky, cholesky, log_det
+from panelmue.numerics.volatility import volatility_kernel
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ class LagRegression:
         ) ** 2
         variance, gaps = np.empty_like(squares), np.subtract.outer(*[np.arange(periods)] * 2)
         for end in np.unique(self.ends):
-            kernel = np.exp(-0.5 * (gaps / (0.1 * end)) ** 2) * (np.arange(periods) < end)[:, None]
+            kernel = volatility_kernel(gaps, end) * (np.arange(periods) < end)[:, None]
             own = self.ends == end
             variance[..., own, :] = squares[..., own, :] @ ratio(kernel, kernel.sum(axis=0))
         change, level = detrended(ratio(change, np.sqrt(variance)))

@@ -29,6 +29,7 @@ from panelmue.numerics.reflections import Reflections
 from panelmue.numerics.replications import Replications, defined, singly_on_failure
 from panelmue.numerics.spans import Spans
 from panelmue.numerics.sur import entity_resid
+from panelmue.numerics.volatility import volatility_kernel
 
 #: The factor fit of each draw stops here, far below the simulation error.
 DRAW_TOL = 1e-3
@@ -62,7 +63,7 @@ def _volatility(resid: Array, rows: Mask) -> Array:
     """The path (T,) of the standard deviation that the entities' residuals (N, T) share."""
     squares = ratio(resid**2 * rows, sum_squares(resid * rows)[:, None] / rows.sum(axis=1)[:, None])
     gaps = np.arange(1 - rows.shape[1], rows.shape[1])
-    kernel = np.exp(-0.5 * (gaps / (0.1 * rows.any(axis=0).sum())) ** 2)
+    kernel = volatility_kernel(gaps, rows.any(axis=0).sum())
     variance = ratio(*(np.convolve(kernel, each.sum(axis=0), "valid") for each in (squares, rows)))
     return np.sqrt(np.where(variance > 0, variance, 1))
 
